@@ -1,0 +1,13 @@
+/* The terms under which one caller may wait for servers. */
+#ifndef BASE_ATTEMPT_H
+#define BASE_ATTEMPT_H
+
+#include "base/clock.h"
+
+struct attempt {
+    int64_t started_us;  /* failures and replies from before this are asked for again */
+    int64_t deadline_us; /* on the steady clock */
+    bool may_wait;
+};
+
+#endif

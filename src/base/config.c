@@ -1,0 +1,340 @@
+#include "base/config.h"
+
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+
+enum type { FLAG, TEXT, PATH, TIME, DURATION, TIME_OR_DURATION, THREADS, SIZE, NAMES, CHOICE };
+
+enum {
+    PER_SOURCE = 1,  /* also "key.SOURCE" */
+    NOT_IN_FILE = 2, /* it describes one action of rpsl-pki */
+    POSITIVE = 4,
+};
+
+struct key {
+    const char *name;
+    enum type type;
+    unsigned traits;
+    const char *choices;
+    const char *rivals; /* keys whose presence among the options overrides this one in the file */
+};
+
+#define ANCHOR_KEYS "tal ta eta pin"
+#define OUTPUT_KEYS "json canonical explain filter summary submission"
+
+static const struct key keys[] = {
+    {.name = "key", .type = PATH, .rivals = "ca"},
+    {.name = "cert", .type = PATH, .rivals = "ca"},
+    {.name = "url", .type = TEXT, .rivals = "ca"},
+    {.name = "ca", .type = PATH, .rivals = "key cert url"},
+    {.name = "passphrase-file", .type = PATH},
+    {.name = "attrs", .type = NAMES},
+    {.name = "time", .type = TIME},
+    {.name = "expires", .type = TIME_OR_DURATION},
+    {.name = "replace", .type = FLAG},
+    {.name = "verbatim", .type = FLAG},
+    {.name = "output", .type = PATH, .rivals = "in-place"},
+    {.name = "in-place", .type = FLAG, .rivals = "output"},
+    {.name = "jobs", .type = THREADS},
+
+    {.name = "tal", .type = PATH, .rivals = ANCHOR_KEYS},
+    {.name = "ta", .type = PATH, .rivals = ANCHOR_KEYS},
+    {.name = "eta", .type = PATH, .rivals = ANCHOR_KEYS},
+    {.name = "pin", .type = PATH, .rivals = ANCHOR_KEYS},
+    {.name = "repo", .type = PATH},
+    {.name = "cache", .type = PATH},
+    {.name = "cache-size", .type = SIZE, .traits = POSITIVE},
+    {.name = "refresh", .type = DURATION},
+    {.name = "offline", .type = FLAG},
+    {.name = "allow-private", .type = FLAG},
+    {.name = "timeout", .type = DURATION, .traits = POSITIVE},
+    {.name = "tls-ca", .type = PATH},
+    {.name = "at", .type = TIME},
+    {.name = "strict", .type = FLAG},
+    {.name = "no-manifests", .type = FLAG},
+
+    {.name = "coverage", .type = CHOICE, .choices = "prefix, both, either"},
+    {.name = "require-attrs", .type = NAMES, .traits = PER_SOURCE},
+    {.name = "allow-unsigned", .type = FLAG},
+    {.name = "expires-within", .type = DURATION},
+    {.name = "json", .type = FLAG, .rivals = "canonical explain filter"},
+    {.name = "canonical", .type = FLAG, .rivals = OUTPUT_KEYS},
+    {.name = "explain", .type = FLAG, .rivals = OUTPUT_KEYS},
+    {.name = "filter", .type = FLAG, .rivals = OUTPUT_KEYS},
+    {.name = "summary", .type = FLAG, .rivals = "canonical explain filter submission"},
+    {.name = "submission", .type = FLAG, .rivals = "canonical explain filter summary"},
+    {.name = "previous", .type = PATH},
+    {.name = "mode", .type = CHOICE, .traits = PER_SOURCE, .choices = "audit, verify, require"},
+    {.name = "deadline", .type = DURATION, .traits = POSITIVE},
+    {.name = "issuer", .type = PATH},
+
+    {.name = "name", .type = TEXT, .traits = NOT_IN_FILE},
+    {.name = "resources", .type = TEXT, .traits = NOT_IN_FILE},
+    {.name = "origins", .type = TEXT, .traits = NOT_IN_FILE},
+    {.name = "object", .type = PATH, .traits = NOT_IN_FILE},
+    {.name = "request", .type = PATH, .traits = NOT_IN_FILE},
+    {.name = "parent", .type = PATH, .traits = NOT_IN_FILE},
+    {.name = "cert-url", .type = TEXT, .traits = NOT_IN_FILE},
+    {.name = "crl-url", .type = TEXT, .traits = NOT_IN_FILE},
+    {.name = "signers-url", .type = TEXT, .traits = NOT_IN_FILE},
+    {.name = "publish-dir", .type = PATH, .traits = NOT_IN_FILE},
+    {.name = "next-update", .type = DURATION, .traits = NOT_IN_FILE | POSITIVE},
+    {.name = "compound", .type = FLAG, .traits = NOT_IN_FILE},
+    {.name = "manage", .type = FLAG, .traits = NOT_IN_FILE},
+    {.name = "subordinate", .type = FLAG, .traits = NOT_IN_FILE},
+    {.name = "listed", .type = FLAG, .traits = NOT_IN_FILE},
+    {.name = "encrypt", .type = FLAG, .traits = NOT_IN_FILE},
+};
+
+static bool list_has(const char *list, struct span word)
+{
+    struct span rest = span_str(list ? list : "");
+    for (struct span item; span_token(&rest, LIST_SEPARATORS, &item);)
+        if (span_equal(item, word))
+            return true;
+    return false;
+}
+
+static const struct key *find_key(struct span name)
+{
+    size_t dot = span_find(name, '.');
+    for (size_t i = 0; i < COUNT(keys); i++)
+        if (span_equal(span_str(keys[i].name), span_upto(name, dot)))
+            return dot == name.len || (keys[i].traits & PER_SOURCE && span_is_name(span_from(name, dot + 1)))
+                       ? &keys[i]
+                       : NULL;
+    return NULL;
+}
+
+static bool parse_size(struct span text, int64_t *bytes)
+{
+    size_t unit = text.len ? span_find(SPAN("KMG"), to_upper(text.data[text.len - 1])) : 3;
+    unsigned shift = unit < 3 ? 10 * ((unsigned)unit + 1) : 0;
+    uint64_t count;
+    if (!span_to_number(span_upto(text, text.len - (shift > 0)), (UINT64_C(1) << 50) >> shift, &count))
+        return false;
+    *bytes = (int64_t)(count << shift);
+    return true;
+}
+
+static bool parse_number(const struct key *key, struct span text, int64_t *number)
+{
+    bool parsed =
+        key->type == SIZE || key->type == THREADS ? parse_size(text, number) : duration_parse(text, number);
+    if (parsed && key->type == THREADS)
+        return *number >= 1 && *number <= 1000;
+    return parsed && (*number > 0 || !(key->traits & POSITIVE));
+}
+
+static bool is_yes(struct span value)
+{
+    return list_has("yes true on 1", value);
+}
+
+static bool is_name_list(struct span value)
+{
+    for (struct span name; span_token(&value, LIST_SEPARATORS, &name);)
+        if (!span_is_name(name) || !is_letter(name.data[0]))
+            return false;
+    return true;
+}
+
+/* What the value should have been, or NULL if it will do. */
+static const char *complaint(const struct key *key, struct span value)
+{
+    int64_t unused;
+    switch (key->type) {
+    case FLAG:
+        return is_yes(value) || list_has("no false off 0", value) ? NULL : "yes or no";
+    case TIME:
+        return time_parse_lenient(value, &unused) ? NULL : "a time such as 2030-01-31T12:00:00Z";
+    case TIME_OR_DURATION:
+        /* A bare number could be a year, seconds or days. */
+        if (time_parse_lenient(value, &unused) ||
+            (duration_parse(value, &unused) && !is_digit(value.data[value.len - 1])))
+            return NULL;
+        return "a time such as 2030-01-31T12:00:00Z or a duration such as 90d";
+    case DURATION:
+        return parse_number(key, value, &unused) ? NULL : "a duration such as 30s, 10m, 12h or 90d";
+    case THREADS:
+        return parse_number(key, value, &unused) ? NULL : "a number from 1 to 1000";
+    case SIZE:
+        return parse_number(key, value, &unused) ? NULL : "a size such as 256M";
+    case NAMES:
+        return is_name_list(value) ? NULL : "a list of attribute names such as mnt-by,source";
+    case CHOICE:
+        return list_has(key->choices, value) ? NULL : "one of: ";
+    default:
+        return value.len && (key->type == TEXT || value.len < PATH_MAX / 2) && !span_has(value, '\0')
+                   ? NULL
+                   : "a usable value";
+    }
+}
+
+static char *resolve(const struct key *key, struct span value, const char *folder)
+{
+    if (key->type != PATH || !folder)
+        return span_dup(value);
+    struct path path = path_format("%.*s", (int)value.len, (const char *)value.data);
+    const char *home = secure_getenv("HOME");
+    if (home && span_starts(value, SPAN("~/")))
+        path = path_within(home, path.text + 2);
+    else
+        path = path_within(folder, path.text);
+    return span_dup(span_str(path.text));
+}
+
+bool config_add(rpslsig_config *config, struct span key, struct span value, const char *folder,
+                rpslsig_error *err)
+{
+    const struct key *known = find_key(key);
+    if (!known)
+        return fail(err, RPSLSIG_USAGE, "unknown key \"%.*s\"; rpslsig.conf(5) lists the keys", QUOTED(key));
+    if (folder && known->traits & NOT_IN_FILE)
+        return fail(err, RPSLSIG_USAGE, "%s can only be given on rpsl-pki's command line", known->name);
+    const char *wanted = complaint(known, value);
+    if (wanted)
+        return fail(err, RPSLSIG_USAGE, "%s: \"%.*s\" is not %s%s", known->name, QUOTED(value), wanted,
+                    known->choices ? known->choices : "");
+
+    if ((config->count & (config->count - 1)) == 0) {
+        struct setting *grown = realloc(config->settings, (config->count * 2 + 1) * sizeof *grown);
+        if (!grown)
+            return no_memory(err);
+        config->settings = grown;
+    }
+    struct setting setting = {span_dup(key), resolve(known, value, folder), (int)(known - keys),
+                              folder != NULL};
+    if (!setting.key || !setting.value) {
+        free(setting.key);
+        free(setting.value);
+        return no_memory(err);
+    }
+    config->settings[config->count++] = setting;
+    return true;
+}
+
+static bool is_overridden(const rpslsig_config *config, const struct setting *setting)
+{
+    for (size_t i = 0; setting->from_file && i < config->count; i++) {
+        const struct setting *other = &config->settings[i];
+        if (!other->from_file &&
+            (other->kind == setting->kind || list_has(keys[setting->kind].rivals, span_str(other->key))))
+            return true;
+    }
+    return false;
+}
+
+const struct setting *config_next(const rpslsig_config *config, size_t *cursor)
+{
+    while (*cursor < config->count) {
+        const struct setting *setting = &config->settings[(*cursor)++];
+        if (!is_overridden(config, setting))
+            return setting;
+    }
+    return NULL;
+}
+
+const char *config_next_value(const rpslsig_config *config, const char *key, size_t *cursor)
+{
+    for (const struct setting *setting; (setting = config_next(config, cursor));)
+        if (strcmp(setting->key, key) == 0)
+            return setting->value;
+    return NULL;
+}
+
+const char *rpslsig_config_get(const rpslsig_config *config, const char *key)
+{
+    const char *last = NULL;
+    size_t cursor = 0;
+    for (const char *value; (value = config_next_value(config, key, &cursor));)
+        last = value;
+    return last;
+}
+
+static const char *last_value(const rpslsig_config *config, const char *key, bool from_file)
+{
+    for (size_t i = config->count; i--;)
+        if (config->settings[i].from_file == from_file && strcmp(config->settings[i].key, key) == 0)
+            return config->settings[i].value;
+    return NULL;
+}
+
+const char *config_given(const rpslsig_config *config, const char *key)
+{
+    return last_value(config, key, false);
+}
+
+const char *config_find(const rpslsig_config *config, const char *key)
+{
+    const char *given = config_given(config, key);
+    return given ? given : last_value(config, key, true);
+}
+
+bool rpslsig_config_was_set(const rpslsig_config *config, const char *key)
+{
+    return config_given(config, key) != NULL;
+}
+
+bool rpslsig_config_flag(const rpslsig_config *config, const char *key)
+{
+    const char *value = rpslsig_config_get(config, key);
+    return value && is_yes(span_str(value));
+}
+
+int64_t rpslsig_config_number(const rpslsig_config *config, const char *key, int64_t otherwise)
+{
+    const char *value = rpslsig_config_get(config, key);
+    const struct key *known = find_key(span_str(key));
+    int64_t number;
+    return value && known && parse_number(known, span_str(value), &number) ? number : otherwise;
+}
+
+bool config_time(const rpslsig_config *config, const char *key, int64_t start, int64_t *time)
+{
+    const char *value = rpslsig_config_get(config, key);
+    int64_t duration;
+    if (value && duration_parse(span_str(value), &duration)) {
+        *time = earlier(start + duration, LAST_TIME);
+        return true;
+    }
+    return value && time_parse_lenient(span_str(value), time);
+}
+
+rpslsig_config *rpslsig_config_new(rpslsig_error *err)
+{
+    rpslsig_config *config = calloc(1, sizeof *config);
+    if (!config)
+        no_memory(err);
+    return config;
+}
+
+bool rpslsig_config_set(rpslsig_config *config, const char *key, const char *value, rpslsig_error *err)
+{
+    return config_add(config, span_str(key), span_str(value), NULL, err);
+}
+
+void rpslsig_config_on_warning(rpslsig_config *config, rpslsig_warning_fn *warn, void *context)
+{
+    config->warner = (struct warner){warn, context};
+}
+
+void rpslsig_config_on_passphrase(rpslsig_config *config, rpslsig_passphrase_fn *ask, void *context)
+{
+    config->ask_passphrase = ask;
+    config->passphrase_context = context;
+}
+
+void rpslsig_config_free(rpslsig_config *config)
+{
+    if (!config)
+        return;
+    for (size_t i = 0; i < config->count; i++) {
+        free(config->settings[i].key);
+        free(config->settings[i].value);
+    }
+    free(config->settings);
+    free(config);
+}

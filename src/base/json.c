@@ -1,0 +1,87 @@
+#include "base/json.h"
+
+#include "base/clock.h"
+#include "base/text.h"
+
+static bool is_plain(uint8_t c)
+{
+    return c >= 0x20 && c < 0x7f && c != '"' && c != '\\';
+}
+
+static size_t write_special(struct buf *out, struct span text)
+{
+    uint32_t code;
+    size_t len = utf8_decode(text, &code);
+    if (len == 0 || (code >= 0xd800 && code <= 0xdfff))
+        buf_str(out, "\\ufffd");
+    else if (code == '"' || code == '\\')
+        buf_printf(out, "\\%c", (char)code);
+    else if (text_is_unsafe(code))
+        buf_printf(out, "\\u%04x", code);
+    else
+        buf_add(out, span_upto(text, len));
+    return len ? len : 1;
+}
+
+static void write_string(struct buf *out, struct span text)
+{
+    buf_byte(out, '"');
+    while (text.len) {
+        size_t run = 0;
+        while (run < text.len && is_plain(text.data[run]))
+            run++;
+        buf_add(out, span_upto(text, run));
+        text = span_from(text, run);
+        if (text.len)
+            text = span_from(text, write_special(out, text));
+    }
+    buf_byte(out, '"');
+}
+
+void json_member(struct buf *out, const char *name)
+{
+    if (out->len && !span_has(SPAN("{[:\n"), out->data[out->len - 1]))
+        buf_byte(out, ',');
+    if (name) {
+        write_string(out, span_str(name));
+        buf_byte(out, ':');
+    }
+}
+
+void json_open(struct buf *out, const char *name, char bracket)
+{
+    json_member(out, name);
+    buf_byte(out, (uint8_t)bracket);
+}
+
+void json_span(struct buf *out, const char *name, struct span value)
+{
+    json_member(out, name);
+    write_string(out, value);
+}
+
+void json_string(struct buf *out, const char *name, const char *value)
+{
+    json_member(out, name);
+    if (value)
+        write_string(out, span_str(value));
+    else
+        buf_str(out, "null");
+}
+
+void json_number(struct buf *out, const char *name, uint64_t value)
+{
+    json_member(out, name);
+    buf_decimal(out, value);
+}
+
+void json_bool(struct buf *out, const char *name, bool value)
+{
+    json_member(out, name);
+    buf_str(out, value ? "true" : "false");
+}
+
+void json_time(struct buf *out, const char *name, int64_t seconds)
+{
+    json_string(out, name, time_text(seconds).text);
+}

@@ -1,0 +1,32 @@
+/* Every bound on hostile input. docs/verifying.md lists those that users can meet. */
+#ifndef BASE_LIMITS_H
+#define BASE_LIMITS_H
+
+#include <stddef.h>
+
+#define MIB ((size_t)1 << 20)
+
+#define MAX_OBJECT_BYTES (32 * MIB)
+#define MAX_SIGNATURES 16
+#define MAX_SIGNED_NAMES 100
+#define MAX_URL_BYTES 2048
+#define MAX_FILE_BYTES ((size_t)8000000)
+#define MAX_CHAIN_DEPTH 12
+#define MAX_REDIRECTS 3
+/* A certificate may name more places for one thing; the rest are not tried. */
+#define MAX_URLS_TRIED 4
+/* Copies of certificates examined for one signature, however the chain branches. */
+#define MAX_CHAIN_WORK 200
+#define MAX_INNER_ANCHORS 16
+
+/* For `t` and notBefore alone. */
+#define CLOCK_SKEW_SECONDS 60
+
+/* What a verifier keeps in memory. */
+#define SIGNER_MEMO_BYTES (6 * MIB)
+#define AUTHORITY_MEMO_BYTES (6 * MIB)
+#define POINT_MEMO_BYTES (20 * MIB)
+#define REPLY_MEMO_BYTES (10 * MIB)
+#define SMALL_MEMO_BYTES (1 * MIB)
+
+#endif

@@ -1,0 +1,220 @@
+#include "base/memo.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <sys/queue.h>
+
+#define BUCKETS 4096
+
+struct entry {
+    LIST_ENTRY(entry) in_bucket;
+    TAILQ_ENTRY(entry) by_use;
+    void *item;
+    size_t bytes;
+    size_t key_len;
+    uint8_t key[];
+};
+
+struct memo {
+    pthread_mutex_t lock;
+    pthread_cond_t unclaimed;
+    struct claim *claims;
+    size_t capacity;
+    size_t used;
+    uint64_t seed;
+    TAILQ_HEAD(, entry) by_use;
+    LIST_HEAD(bucket, entry) buckets[BUCKETS];
+};
+
+void *shared_new(size_t size, void (*destroy)(void *), rpslsig_error *err)
+{
+    struct shared *item = calloc(1, size);
+    if (!item) {
+        no_memory(err);
+        return NULL;
+    }
+    atomic_init(&item->references, 1);
+    item->destroy = destroy;
+    return item;
+}
+
+void *shared_retain(void *item)
+{
+    if (item)
+        atomic_fetch_add_explicit(&((struct shared *)item)->references, 1, memory_order_relaxed);
+    return item;
+}
+
+void shared_release(void *item)
+{
+    struct shared *shared = item;
+    if (!shared || atomic_fetch_sub_explicit(&shared->references, 1, memory_order_acq_rel) != 1)
+        return;
+    if (shared->destroy)
+        shared->destroy(item);
+    free(item);
+}
+
+struct memo *memo_new(size_t capacity_bytes)
+{
+    struct memo *memo = calloc(1, sizeof *memo);
+    if (!memo)
+        return NULL;
+    steady_condition_init(&memo->unclaimed);
+    pthread_mutex_init(&memo->lock, NULL);
+    TAILQ_INIT(&memo->by_use);
+    memo->capacity = capacity_bytes;
+    /* Strangers choose the keys, so they must not know the buckets. */
+    memo->seed = (uint64_t)clock_steady_us() ^ (uintptr_t)memo;
+    return memo;
+}
+
+static void drop(struct memo *memo, struct entry *entry)
+{
+    LIST_REMOVE(entry, in_bucket);
+    TAILQ_REMOVE(&memo->by_use, entry, by_use);
+    memo->used -= entry->bytes;
+    shared_release(entry->item);
+    free(entry);
+}
+
+/* Drops the oldest entries, up to `spared`, until no more than `target` bytes are used. */
+static void shrink(struct memo *memo, size_t target, const struct entry *spared)
+{
+    struct entry *entry = TAILQ_FIRST(&memo->by_use);
+    while (entry != spared && entry && memo->used > target) {
+        struct entry *next = TAILQ_NEXT(entry, by_use);
+        drop(memo, entry);
+        entry = next;
+    }
+}
+
+void memo_free(struct memo *memo)
+{
+    if (!memo)
+        return;
+    shrink(memo, 0, NULL);
+    pthread_cond_destroy(&memo->unclaimed);
+    pthread_mutex_destroy(&memo->lock);
+    free(memo);
+}
+
+static struct bucket *bucket_of(struct memo *memo, struct span key)
+{
+    uint64_t hash = memo->seed;
+    for (size_t at = 0; at < key.len; at += 8) {
+        uint64_t word = 0;
+        if (key.len - at >= 8)
+            memcpy(&word, key.data + at, 8);
+        else
+            memcpy(&word, key.data + at, key.len - at);
+        hash = (hash ^ word) * UINT64_C(0x9e3779b97f4a7c15);
+        hash ^= hash >> 29;
+    }
+    return &memo->buckets[(hash >> 32) % BUCKETS];
+}
+
+static struct entry *find(struct bucket *bucket, struct span key)
+{
+    struct entry *entry = LIST_FIRST(bucket);
+    while (entry && !span_equal(span_of(entry->key, entry->key_len), key))
+        entry = LIST_NEXT(entry, in_bucket);
+    return entry;
+}
+
+void *memo_get(struct memo *memo, struct span key)
+{
+    struct bucket *bucket = bucket_of(memo, key);
+    void *item = NULL;
+    pthread_mutex_lock(&memo->lock);
+    struct entry *entry = find(bucket, key);
+    if (entry) {
+        TAILQ_REMOVE(&memo->by_use, entry, by_use);
+        TAILQ_INSERT_TAIL(&memo->by_use, entry, by_use);
+        item = shared_retain(entry->item);
+    }
+    pthread_mutex_unlock(&memo->lock);
+    return item;
+}
+
+bool memo_put(struct memo *memo, struct span key, void *item, size_t bytes, rpslsig_error *err)
+{
+    struct entry *entry = malloc(sizeof *entry + key.len);
+    if (!entry)
+        return no_memory(err);
+    entry->item = shared_retain(item);
+    entry->bytes = bytes + sizeof *entry + key.len;
+    entry->key_len = key.len;
+    memcpy(entry->key, key.data, key.len);
+
+    struct bucket *bucket = bucket_of(memo, key);
+    pthread_mutex_lock(&memo->lock);
+    struct entry *replaced = find(bucket, key);
+    LIST_INSERT_HEAD(bucket, entry, in_bucket);
+    TAILQ_INSERT_TAIL(&memo->by_use, entry, by_use);
+    memo->used += entry->bytes;
+    if (replaced)
+        drop(memo, replaced);
+    shrink(memo, memo->capacity, entry);
+    pthread_mutex_unlock(&memo->lock);
+    return true;
+}
+
+static struct span server_of(struct span url)
+{
+    size_t len = 0;
+    for (int slashes = 0; len < url.len && url.data[len] != ' '; len++)
+        if (url.data[len] == '/' && ++slashes == 3)
+            break;
+    return span_upto(url, len);
+}
+
+bool fail_would_wait(rpslsig_error *err, struct span url)
+{
+    struct span server = server_of(url);
+    return fail(err, RPSLSIG_WOULD_WAIT, "%.*s", QUOTED(server));
+}
+
+bool fail_deadline(rpslsig_error *err, struct span url)
+{
+    struct span server = server_of(url);
+    return fail(err, RPSLSIG_FETCH_FAILED, "the deadline passed before %.*s could be asked", QUOTED(server));
+}
+
+static const struct claim *holder_of(const struct memo *memo, struct span key)
+{
+    const struct claim *claim = memo->claims;
+    while (claim && !span_equal(claim->key, key))
+        claim = claim->next;
+    return claim;
+}
+
+bool memo_claim(struct memo *memo, struct claim *claim, struct span key, const struct attempt *attempt,
+                rpslsig_error *err)
+{
+    bool claimed = true;
+    pthread_mutex_lock(&memo->lock);
+    for (const struct claim *holder; claimed && (holder = holder_of(memo, key));) {
+        if (holder->may_wait && !attempt->may_wait)
+            claimed = fail_would_wait(err, key);
+        else if (!steady_wait(&memo->unclaimed, &memo->lock, attempt->deadline_us))
+            claimed = fail_deadline(err, key);
+    }
+    if (claimed) {
+        *claim = (struct claim){key, attempt->may_wait, memo->claims};
+        memo->claims = claim;
+    }
+    pthread_mutex_unlock(&memo->lock);
+    return claimed;
+}
+
+void memo_unclaim(struct memo *memo, struct claim *claim)
+{
+    pthread_mutex_lock(&memo->lock);
+    struct claim **link = &memo->claims;
+    while (*link != claim)
+        link = &(*link)->next;
+    *link = claim->next;
+    pthread_cond_broadcast(&memo->unclaimed);
+    pthread_mutex_unlock(&memo->lock);
+}

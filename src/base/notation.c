@@ -1,0 +1,209 @@
+#include "base/notation.h"
+
+#include <arpa/inet.h>
+
+static bool parse_as(struct span text, struct number *n)
+{
+    if (!span_starts_nocase(text, SPAN("AS")))
+        return false;
+    text = span_from(text, 2);
+    *n = (struct number){0, 0};
+    if (span_to_number(text, UINT32_MAX, &n->low))
+        return true;
+    size_t dot = span_find(text, '.');
+    uint64_t upper;
+    if (dot == text.len || !span_to_number(span_upto(text, dot), UINT16_MAX, &upper) ||
+        !span_to_number(span_from(text, dot + 1), UINT16_MAX, &n->low))
+        return false;
+    n->low |= upper << 16;
+    return true;
+}
+
+/* inet_pton() refuses leading zeros and inet_aton() reads them as octal; in RPSL they are decimal. */
+static bool parse_ipv4(struct span text, unsigned fewest_octets, struct number *n)
+{
+    uint64_t address = 0;
+    unsigned octets = 0;
+    for (size_t at = 0; at <= text.len; at++) {
+        size_t start = at;
+        unsigned octet = 0;
+        while (at < text.len && is_digit(text.data[at]) && octet <= 255)
+            octet = octet * 10 + text.data[at++] - '0';
+        if (at == start || octet > 255 || octets == 4 || (at < text.len && text.data[at] != '.'))
+            return false;
+        address |= (uint64_t)octet << (24 - 8 * octets++);
+    }
+    *n = (struct number){0, address};
+    return octets >= fewest_octets;
+}
+
+static bool parse_ipv6(struct span text, struct number *n)
+{
+    struct number tail = {0, 0};
+    struct span filler = SPAN("");
+    const uint8_t *colon = text.len ? memrchr(text.data, ':', text.len) : NULL;
+    if (!colon)
+        return false;
+    if (span_has(text, '.')) {
+        size_t tail_at = (size_t)(colon + 1 - text.data);
+        if (!parse_ipv4(span_from(text, tail_at), 4, &tail))
+            return false;
+        text.len = tail_at;
+        filler = SPAN("0:0");
+    }
+    char copy[INET6_ADDRSTRLEN] = "";
+    uint8_t bytes[16];
+    if (text.len + filler.len >= sizeof copy || span_has(text, '\0'))
+        return false;
+    memcpy(copy, text.data, text.len);
+    memcpy(copy + text.len, filler.data, filler.len);
+    if (inet_pton(AF_INET6, copy, bytes) != 1)
+        return false;
+    *n = number_from_bytes(FAMILY_IPV6, bytes);
+    n->low |= tail.low;
+    return true;
+}
+
+bool number_parse(enum family family, struct span text, struct number *n)
+{
+    if (family == FAMILY_AS)
+        return parse_as(text, n);
+    return family == FAMILY_IPV4 ? parse_ipv4(text, 4, n) : parse_ipv6(text, n);
+}
+
+bool prefix_parse(enum family family, struct span text, enum prefix_form form, struct prefix *prefix)
+{
+    size_t slash = span_find(text, '/');
+    uint64_t length;
+    if (slash == text.len || !span_to_number(span_from(text, slash + 1), family_bits(family), &length))
+        return false;
+    prefix->length = (unsigned)length;
+    text.len = slash;
+    if (family == FAMILY_IPV4)
+        return parse_ipv4(text, form == PREFIX_MAY_BE_SHORT ? 1 : 4, &prefix->address);
+    return family == FAMILY_IPV6 && parse_ipv6(text, &prefix->address);
+}
+
+static bool parse_end(enum family family, struct span text, struct number *n, rpslsig_error *err)
+{
+    text = span_trim(text);
+    if (!number_parse(family, text, n))
+        return fail(err, RPSLSIG_MALFORMED_OBJECT, "\"%.*s\" is not an %s %s", QUOTED(text),
+                    family_name(family), family == FAMILY_AS ? "number from AS0 to AS4294967295" : "address");
+    return true;
+}
+
+static bool parse_block(enum family family, struct span text, struct range *range, rpslsig_error *err)
+{
+    struct prefix prefix = {0};
+    if (!prefix_parse(family, text, PREFIX_MAY_BE_SHORT, &prefix))
+        return fail(err, RPSLSIG_MALFORMED_OBJECT, "\"%.*s\" is not an %s prefix", QUOTED(text),
+                    family_name(family));
+    *range = range_of_prefix(family, prefix.address, prefix.length);
+    if (number_compare(range->first, prefix.address) != 0)
+        return fail(err, RPSLSIG_MALFORMED_OBJECT, "%.*s has host bits set", QUOTED(text));
+    return true;
+}
+
+bool range_parse(enum family family, struct span text, struct range *range, rpslsig_error *err)
+{
+    if (family != FAMILY_AS && span_has(text, '/'))
+        return parse_block(family, text, range, err);
+    size_t hyphen = span_find(text, '-');
+    if (!parse_end(family, span_upto(text, hyphen), &range->first, err))
+        return false;
+    range->last = range->first;
+    if (hyphen < text.len && !parse_end(family, span_from(text, hyphen + 1), &range->last, err))
+        return false;
+    if (number_compare(range->first, range->last) > 0)
+        return fail(err, RPSLSIG_MALFORMED_OBJECT, "the range %.*s is reversed", QUOTED(text));
+    return true;
+}
+
+enum family family_of_text(struct span text)
+{
+    if (span_starts_nocase(text, SPAN("AS")))
+        return FAMILY_AS;
+    return span_has(text, ':') ? FAMILY_IPV6 : FAMILY_IPV4;
+}
+
+static void write_ipv4(struct buf *out, uint64_t address)
+{
+    for (int shift = 24; shift >= 0; shift -= 8) {
+        buf_decimal(out, address >> shift & 0xff);
+        if (shift)
+            buf_byte(out, '.');
+    }
+}
+
+static void write_group(struct buf *out, unsigned group)
+{
+    for (int shift = 12; shift >= 0; shift -= 4)
+        if (group >> shift || !shift)
+            buf_byte(out, "0123456789abcdef"[group >> shift & 15]);
+}
+
+/* RFC 5952. inet_ntop() will not do: these bytes are signed, and C libraries differ on dotted tails. */
+static void write_ipv6(struct buf *out, struct number n)
+{
+    if (n.high == 0 && n.low >> 32 == 0xffff) {
+        buf_str(out, "::ffff:");
+        write_ipv4(out, n.low);
+        return;
+    }
+    unsigned groups[8];
+    int gap_start = -1;
+    int gap_len = 1;
+    for (int i = 0, zeros = 0; i < 8; i++) {
+        groups[i] = (i < 4 ? n.high : n.low) >> (48 - 16 * (i % 4)) & 0xffff;
+        zeros = groups[i] ? 0 : zeros + 1;
+        if (zeros > gap_len) {
+            gap_len = zeros;
+            gap_start = i + 1 - zeros;
+        }
+    }
+    for (int i = 0; i < 8; i++) {
+        if (i == gap_start) {
+            buf_str(out, "::");
+            i += gap_len - 1;
+            continue;
+        }
+        if (i > 0 && i != gap_start + gap_len)
+            buf_byte(out, ':');
+        write_group(out, groups[i]);
+    }
+}
+
+void number_write(struct buf *out, enum family family, struct number n)
+{
+    if (family == FAMILY_IPV4) {
+        write_ipv4(out, n.low);
+    } else if (family == FAMILY_IPV6) {
+        write_ipv6(out, n);
+    } else {
+        buf_str(out, "AS");
+        buf_decimal(out, n.low);
+    }
+}
+
+void prefix_write(struct buf *out, enum family family, struct prefix prefix)
+{
+    number_write(out, family, prefix.address);
+    buf_byte(out, '/');
+    buf_decimal(out, prefix.length);
+}
+
+void resource_write(struct buf *out, struct resource resource)
+{
+    struct range range = resource.range;
+    int length = resource.family == FAMILY_AS ? -1 : range_prefix_length(resource.family, range);
+    if (length >= 0) {
+        prefix_write(out, resource.family, (struct prefix){range.first, (unsigned)length});
+        return;
+    }
+    number_write(out, resource.family, range.first);
+    if (number_compare(range.first, range.last) != 0) {
+        buf_byte(out, '-');
+        number_write(out, resource.family, range.last);
+    }
+}

@@ -1,0 +1,85 @@
+#include "base/span.h"
+
+#include <stdlib.h>
+
+struct span span_trim(struct span s)
+{
+    while (s.len && is_blank(s.data[0]))
+        s = span_from(s, 1);
+    while (s.len && is_blank(s.data[s.len - 1]))
+        s.len--;
+    return s;
+}
+
+bool span_is_name(struct span word)
+{
+    for (size_t i = 0; i < word.len; i++)
+        if (!is_name_char(word.data[i]))
+            return false;
+    return word.len > 0;
+}
+
+bool span_split(struct span *rest, uint8_t separator, struct span *part)
+{
+    if (!rest->data)
+        return false;
+    size_t end = span_find(*rest, separator);
+    *part = span_upto(*rest, end);
+    *rest = end < rest->len ? span_from(*rest, end + 1) : span_of(NULL, 0);
+    return true;
+}
+
+bool span_token(struct span *rest, const char *separators, struct span *token)
+{
+    struct span set = span_str(separators);
+    while (rest->len && span_has(set, rest->data[0]))
+        *rest = span_from(*rest, 1);
+    if (!rest->len)
+        return false;
+    size_t end = 1;
+    while (end < rest->len && !span_has(set, rest->data[end]))
+        end++;
+    *token = span_upto(*rest, end);
+    *rest = span_from(*rest, end);
+    return true;
+}
+
+int span_compare(struct span a, struct span b)
+{
+    if (a.len != b.len)
+        return a.len < b.len ? -1 : 1;
+    return a.len ? memcmp(a.data, b.data, a.len) : 0;
+}
+
+bool span_to_number(struct span s, uint64_t max, uint64_t *value)
+{
+    uint64_t sum = 0;
+    for (size_t i = 0; i < s.len; i++) {
+        if (!is_digit(s.data[i]) || __builtin_mul_overflow(sum, 10, &sum) ||
+            __builtin_add_overflow(sum, s.data[i] - '0', &sum) || sum > max)
+            return false;
+    }
+    *value = sum;
+    return s.len > 0;
+}
+
+void hex_write(char *out, struct span bytes)
+{
+    static const char digits[] = "0123456789ABCDEF";
+    for (size_t i = 0; i < bytes.len; i++) {
+        *out++ = digits[bytes.data[i] >> 4];
+        *out++ = digits[bytes.data[i] & 15];
+    }
+    *out = '\0';
+}
+
+char *span_dup(struct span s)
+{
+    char *copy = malloc(s.len + 1);
+    if (!copy)
+        return NULL;
+    if (s.len)
+        memcpy(copy, s.data, s.len);
+    copy[s.len] = '\0';
+    return copy;
+}

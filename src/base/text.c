@@ -1,0 +1,152 @@
+#include "base/text.h"
+
+#include <stdio.h>
+
+size_t utf8_decode(struct span text, uint32_t *code)
+{
+    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
+    uint8_t lead = text.data[0];
+    *code = lead;
+    if (lead < 0x80)
+        return 1;
+    size_t len = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
+    if (lead < 0xc0 || lead > 0xf4 || len > text.len)
+        return 0;
+    uint32_t value = lead & (0x7fU >> len);
+    for (size_t i = 1; i < len; i++) {
+        if ((text.data[i] & 0xc0) != 0x80)
+            return 0;
+        value = value << 6 | (text.data[i] & 0x3fU);
+    }
+    if (value < smallest[len] || value > 0x10ffff)
+        return 0;
+    *code = value;
+    return len;
+}
+
+void utf8_encode(struct buf *out, uint32_t code)
+{
+    if (code < 0x80) {
+        buf_byte(out, (uint8_t)code);
+        return;
+    }
+    int trailing = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    buf_byte(out, (uint8_t)(0xff80U >> trailing | code >> (6 * trailing)));
+    while (trailing--)
+        buf_byte(out, 0x80 | (code >> (6 * trailing) & 0x3f));
+}
+
+bool text_is_unsafe(uint32_t code)
+{
+    return code < 0x20 || (code >= 0x7f && code <= 0xa0) || code == 0xad || code == 0x61c ||
+           (code >= 0x200b && code <= 0x200f) || (code >= 0x2028 && code <= 0x202f) ||
+           (code >= 0x2060 && code <= 0x206f) || (code >= 0xd800 && code <= 0xdfff) || code == 0xfeff;
+}
+
+static size_t printable_run(struct span text)
+{
+    size_t len = 0;
+    while (len < text.len && text.data[len] >= 0x20 && text.data[len] < 0x7f)
+        len++;
+    return len;
+}
+
+/* Takes one character off `text` and returns how it is shown, using `room` for an escape. */
+static struct span take_shown(struct span *text, char room[12])
+{
+    uint32_t code;
+    size_t len = utf8_decode(*text, &code);
+    struct span shown = span_upto(*text, len);
+    if (len <= 1 && (len == 0 || text_is_unsafe(code)))
+        shown = span_of(room, (size_t)snprintf(room, 12, "\\x%02X", code));
+    else if (text_is_unsafe(code))
+        shown = span_of(room, (size_t)snprintf(room, 12, "\\u%04X", code));
+    *text = span_from(*text, len ? len : 1);
+    return shown;
+}
+
+void text_escape(struct buf *out, struct span text)
+{
+    char room[12];
+    while (text.len) {
+        size_t run = printable_run(text);
+        buf_add(out, span_upto(text, run));
+        text = span_from(text, run);
+        if (text.len)
+            buf_add(out, take_shown(&text, room));
+    }
+}
+
+void text_escape_into(char *out, size_t size, struct span text)
+{
+    char room[12];
+    size_t used = 0;
+    while (text.len) {
+        struct span shown = take_shown(&text, room);
+        if (shown.len >= size - used)
+            break;
+        memcpy(out + used, shown.data, shown.len);
+        used += shown.len;
+    }
+    out[used] = '\0';
+}
+
+char *rpslsig_escape(const char *text)
+{
+    struct buf out = {0};
+    rpslsig_error unused;
+    text_escape(&out, span_str(text));
+    return buf_take(&out, &unused);
+}
+
+size_t text_find_foreign(struct span text)
+{
+    size_t at = printable_run(text);
+    while (at < text.len && text.data[at] == '\t')
+        at += 1 + printable_run(span_from(text, at + 1));
+    return at;
+}
+
+/* What word processors, web pages and mail programs put in place of ASCII. */
+static const struct {
+    uint32_t code;
+    uint8_t windows_1252;
+    const char *name;
+} usual_suspects[] = {
+    {0x00a0, 0xa0, "no-break space"},
+    {0x00ad, 0xad, "soft hyphen"},
+    {0x2002, 0, "en space"},
+    {0x2003, 0, "em space"},
+    {0x2009, 0, "thin space"},
+    {0x200b, 0, "zero-width space"},
+    {0x2010, 0, "typographic hyphen"},
+    {0x2011, 0, "non-breaking hyphen"},
+    {0x2012, 0, "figure dash"},
+    {0x2013, 0x96, "en dash"},
+    {0x2014, 0x97, "em dash"},
+    {0x2018, 0x91, "left single quote"},
+    {0x2019, 0x92, "right single quote"},
+    {0x201c, 0x93, "left double quote"},
+    {0x201d, 0x94, "right double quote"},
+    {0x2026, 0x85, "ellipsis"},
+    {0x202f, 0, "narrow no-break space"},
+    {0x2212, 0, "minus sign"},
+    {0x3000, 0, "ideographic space"},
+    {0xfeff, 0, "byte-order mark"},
+};
+
+struct character_name text_name_character(struct span text)
+{
+    struct character_name out;
+    uint32_t code;
+    bool is_utf8 = utf8_decode(text, &code) > 0;
+    const char *name = code < 0x80 ? "a control character" : "not ASCII";
+    for (size_t i = 0; i < COUNT(usual_suspects); i++)
+        if (code == (is_utf8 ? usual_suspects[i].code : usual_suspects[i].windows_1252))
+            name = usual_suspects[i].name;
+    if (is_utf8)
+        (void)snprintf(out.text, sizeof out.text, "U+%04X (%s)", code, name);
+    else
+        (void)snprintf(out.text, sizeof out.text, "byte 0x%02X (%s)", code, name);
+    return out;
+}
