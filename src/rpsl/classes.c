@@ -1,0 +1,106 @@
+#include "rpsl/classes.h"
+
+#define N SPAN_INIT
+
+static const struct span as_block[] = {N("as-block"), {0}};
+static const struct span aut_num[] = {N("aut-num"),    N("as-name"), N("member-of"), N("import"),
+                                      N("mp-import"),  N("export"),  N("mp-export"), N("default"),
+                                      N("mp-default"), {0}};
+static const struct span inetnum[] = {N("inetnum"), N("netname"), N("country"), N("status"), {0}};
+static const struct span inet6num[] = {N("inet6num"), N("netname"), N("country"), N("status"), {0}};
+static const struct span route[] = {N("route"), N("origin"), N("holes"), N("member-of"), {0}};
+static const struct span route6[] = {N("route6"), N("origin"), N("holes"), N("member-of"), {0}};
+
+static const struct rpsl_class signable[] = {
+    {N("route"), FAMILY_IPV4, KEY_PREFIX, true, route},
+    {N("route6"), FAMILY_IPV6, KEY_PREFIX, true, route6},
+    {N("inetnum"), FAMILY_IPV4, KEY_RANGE, false, inetnum},
+    {N("inet6num"), FAMILY_IPV6, KEY_PREFIX, false, inet6num},
+    {N("aut-num"), FAMILY_AS, KEY_NUMBER, false, aut_num},
+    {N("as-block"), FAMILY_AS, KEY_RANGE, false, as_block},
+};
+
+static const struct span other_classes[] = {
+    N("as-set"),   N("dictionary"),  N("domain"), N("filter-set"),   N("inet-rtr"),    N("irt"),
+    N("key-cert"), N("limerick"),    N("mntner"), N("organisation"), N("peering-set"), N("person"),
+    N("poem"),     N("poetic-form"), N("role"),   N("route-set"),    N("rtr-set"),
+};
+
+#define KEY (TRAIT_NUMBERS | TRAIT_SHORT_PREFIXES)
+
+/* The number and timestamp traits decide the signed bytes, which are a stored format. */
+static const struct {
+    struct span name;
+    unsigned traits;
+} attributes[] = {
+    {N("route"), KEY},
+    {N("origin"), TRAIT_NUMBERS},
+    {N("route6"), KEY},
+    {N("inetnum"), KEY | TRAIT_HYPHEN_PARTS},
+    {N("inet6num"), KEY},
+    {N("aut-num"), KEY},
+    {N("as-block"), KEY | TRAIT_HYPHEN_PARTS},
+    {N("holes"), TRAIT_NUMBERS | TRAIT_SHORT_PREFIXES | TRAIT_LIST},
+    {N("member-of"), TRAIT_NUMBERS | TRAIT_LIST},
+    {N("import"), TRAIT_NUMBERS},
+    {N("export"), TRAIT_NUMBERS},
+    {N("default"), TRAIT_NUMBERS},
+    {N("mp-import"), TRAIT_NUMBERS},
+    {N("mp-export"), TRAIT_NUMBERS},
+    {N("mp-default"), TRAIT_NUMBERS},
+    {N("import-via"), TRAIT_NUMBERS},
+    {N("export-via"), TRAIT_NUMBERS},
+    {N("default-via"), TRAIT_NUMBERS},
+    {N("inject"), TRAIT_NUMBERS},
+    {N("components"), TRAIT_NUMBERS},
+    {N("aggr-bndry"), TRAIT_NUMBERS},
+    {N("aggr-mtd"), TRAIT_NUMBERS},
+    {N("export-comps"), TRAIT_NUMBERS},
+    {N("pingable"), TRAIT_NUMBERS},
+    {N("mnt-routes"), TRAIT_NUMBERS},
+    {N("created"), TRAIT_TIMESTAMP | TRAIT_REPLACED},
+    {N("last-modified"), TRAIT_TIMESTAMP | TRAIT_REPLACED},
+    {N("mnt-by"), TRAIT_LIST},
+    {N("mnt-lower"), TRAIT_LIST},
+    {N("mnt-domains"), TRAIT_LIST},
+    {N("mnt-irt"), TRAIT_LIST},
+    {N("status"), TRAIT_UPPER_CASE},
+    {N("source"), TRAIT_UPPER_CASE},
+    {N("changed"), TRAIT_REPLACED},
+    {N("rpki-ov-state"), TRAIT_REPLACED},
+    {N("admin-c"), TRAIT_REPLACED},
+    {N("tech-c"), TRAIT_REPLACED},
+    {N("ping-hdl"), TRAIT_REPLACED},
+    {N("remarks"), TRAIT_REPLACED},
+    {N("descr"), TRAIT_REPLACED},
+    {N("password"), TRAIT_SUBMISSION},
+    {N("override"), TRAIT_SUBMISSION},
+    {N("api-key"), TRAIT_SUBMISSION},
+    {N("delete"), TRAIT_SUBMISSION},
+};
+
+const struct rpsl_class *rpsl_signable_class(struct span name)
+{
+    for (size_t i = 0; i < COUNT(signable); i++)
+        if (span_equal_nocase(name, signable[i].name))
+            return &signable[i];
+    return NULL;
+}
+
+bool rpsl_is_class(struct span name)
+{
+    if (rpsl_signable_class(name))
+        return true;
+    for (size_t i = 0; i < COUNT(other_classes); i++)
+        if (span_equal_nocase(name, other_classes[i]))
+            return true;
+    return false;
+}
+
+unsigned rpsl_traits(struct span attribute)
+{
+    for (size_t i = 0; i < COUNT(attributes); i++)
+        if (span_equal_nocase(attribute, attributes[i].name))
+            return attributes[i].traits;
+    return 0;
+}

@@ -1,0 +1,36 @@
+/* What rpslsig knows of RPSL's classes and attributes. Names match in any letter case. */
+#ifndef RPSL_CLASSES_H
+#define RPSL_CLASSES_H
+
+#include "base/number.h"
+
+enum key_shape { KEY_NUMBER, KEY_PREFIX, KEY_RANGE };
+
+/* One of the six classes that RFC 7909 signs. */
+struct rpsl_class {
+    struct span name;
+    enum family family;
+    enum key_shape shape;
+    bool has_origin;
+    const struct span *minimum; /* RFC 7909 4, in its order, without `signature`; ends with an empty name */
+};
+
+enum {
+    TRAIT_NUMBERS = 1 << 0,        /* its numbers are canonicalized */
+    TRAIT_SHORT_PREFIXES = 1 << 1, /* 198.51.100/24 is a prefix here */
+    TRAIT_HYPHEN_PARTS = 1 << 2,   /* a hyphen parts words */
+    TRAIT_TIMESTAMP = 1 << 3,
+    TRAIT_LIST = 1 << 4,       /* IRRd drops the spaces around its commas */
+    TRAIT_UPPER_CASE = 1 << 5, /* the RIPE Database stores it in upper case */
+    TRAIT_REPLACED = 1 << 6,   /* registries or their dumps replace it */
+    TRAIT_SUBMISSION = 1 << 7, /* it speaks to the registry, and is no part of the object */
+};
+
+#define SIGNATURE_NAME SPAN("signature")
+
+/* NULL for any other class. */
+const struct rpsl_class *rpsl_signable_class(struct span name);
+bool rpsl_is_class(struct span name);
+unsigned rpsl_traits(struct span attribute);
+
+#endif

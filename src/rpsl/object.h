@@ -1,0 +1,79 @@
+/* One object: its text as read, and its attributes and key as parsed. */
+#ifndef RPSL_OBJECT_H
+#define RPSL_OBJECT_H
+
+#include "base/memo.h"
+#include "base/utf16.h"
+#include "rpsl/classes.h"
+#include "rpsl/line.h"
+
+enum object_kind { OBJECT_TEXT, OBJECT_GAP, OBJECT_OVERSIZED };
+
+struct rpslsig_object {
+    struct shared shared;
+    enum object_kind kind;
+    enum line_style style;
+    enum encoding encoding;
+    const char *newline;
+    uint64_t line;
+    size_t size;
+    uint8_t text[];
+};
+
+/* An object with other text, and the same kind, place and line endings as `model`. */
+rpslsig_object *rpsl_object_like(const rpslsig_object *model, struct span text, rpslsig_error *err);
+
+struct rpsl_key {
+    struct resource resource;
+    struct resource origin; /* of a route or route6 */
+};
+
+/* Offsets rather than pointers keep the index of the largest object small. */
+struct attribute {
+    uint32_t start;
+    uint32_t name_len;
+};
+
+struct rpsl {
+    const rpslsig_object *object;
+    const struct rpsl_class *class; /* NULL unless it is signable */
+    struct span class_name;         /* empty unless it starts with an attribute */
+    struct buf index;
+    size_t count;
+    size_t signature_count;
+    bool has_key;
+    struct rpsl_key key;
+};
+
+/* Of other classes, only the first attribute is indexed. Call rpsl_free() whatever it returns. */
+bool rpsl_parse(struct rpsl *rpsl, const rpslsig_object *object, rpslsig_error *err);
+void rpsl_free(struct rpsl *rpsl);
+
+static inline struct span rpsl_name(const struct rpsl *rpsl, size_t i)
+{
+    const struct attribute *attribute = (const struct attribute *)(const void *)rpsl->index.data + i;
+    return span_of(rpsl->object->text + attribute->start, attribute->name_len);
+}
+
+/* The first attribute of that name from `i` on, or rpsl->count. */
+size_t rpsl_find(const struct rpsl *rpsl, struct span name, size_t i);
+/* The attribute as written: from its name to the end of its last line, comment lines included. */
+struct span rpsl_raw(const struct rpsl *rpsl, size_t i);
+/* One physical line of an attribute. */
+struct fragment {
+    struct span value;   /* trimmed */
+    struct span comment; /* with its # */
+};
+
+/* Takes the next line off what rpsl_raw() gave. */
+bool rpsl_next_fragment(const struct rpsl *rpsl, struct span *rest, struct fragment *fragment);
+/* Appends the attribute's value on one line: no comments, single spaces, both ends trimmed (RFC 7909 3.1). */
+void rpsl_value(const struct rpsl *rpsl, size_t i, struct buf *out);
+/* The number, in the input, of the line that holds `at`. */
+uint64_t rpsl_line_at(const struct rpsl *rpsl, const uint8_t *at);
+/* Appends "line N has U+00A0 (no-break space) in NAME" if the value holds anything but printable ASCII. */
+bool rpsl_describe_foreign(const struct rpsl *rpsl, size_t i, struct buf *out);
+/* Adds that description, if there is one, to an error about the attribute. Always false. */
+bool rpsl_fail_at(const struct rpsl *rpsl, size_t i, rpslsig_error *err);
+
+#endif

@@ -1,0 +1,286 @@
+/* Cuts a stream into objects and the gaps between them, holding one object in memory at a time. */
+#include <stdlib.h>
+
+#include "base/limits.h"
+#include "base/text.h"
+#include "rpsl/input.h"
+#include "rpsl/object.h"
+
+/* How far to look for an LF before deciding that lines end in CR. */
+#define STYLE_WINDOW ((size_t)64 * 1024)
+#define GAP_BYTES ((size_t)64 * 1024)
+
+/* What decides where the paragraph being read ends. */
+struct paragraph {
+    bool is_headless; /* it does not start with an attribute */
+    bool after_blank; /* its last line held only white space */
+};
+
+struct rpslsig_reader {
+    struct input input;
+    unsigned flags;
+    enum patience patience;
+    struct buf buffer;
+    size_t start; /* of what has not been handed out */
+    uint64_t line;
+    bool knows_style;
+    enum line_style style;
+    const char *newline;
+
+    /* The rest of an oversized object goes by as gaps. */
+    bool is_draining;
+    bool mid_line;
+    struct paragraph drained;
+
+    bool has_failed;
+    rpslsig_error failure;
+};
+
+/* A run of lines at the start of the unread text. */
+struct piece {
+    enum object_kind kind;
+    size_t size;
+    uint64_t lines;
+};
+
+static struct span unread(const rpslsig_reader *reader)
+{
+    return span_from(buf_span(&reader->buffer), reader->start);
+}
+
+static bool refill(rpslsig_reader *reader, rpslsig_error *err)
+{
+    if (reader->start) {
+        reader->buffer.len -= reader->start;
+        memmove(reader->buffer.data, reader->buffer.data + reader->start, reader->buffer.len);
+        reader->start = 0;
+    }
+    return input_read(&reader->input, reader->patience, &reader->buffer, err);
+}
+
+static bool detect_style(rpslsig_reader *reader, rpslsig_error *err)
+{
+    struct span text = unread(reader);
+    size_t lf = span_find(text, '\n');
+    while (lf + 1 >= text.len && text.len < STYLE_WINDOW && !reader->input.ended) {
+        if (!refill(reader, err))
+            return false;
+        text = unread(reader);
+        lf = span_find(text, '\n');
+    }
+    /* An LF that only closes the input, as `echo` adds, does not make an LF file. */
+    bool has_lf = lf + 1 < text.len && lf < STYLE_WINDOW;
+    size_t cr = span_find(span_upto(text, STYLE_WINDOW), '\r');
+    reader->style = !has_lf && cr + 1 < lf && cr < STYLE_WINDOW ? LINES_CR : LINES_LF;
+    reader->newline = reader->style == LINES_CR ? "\r" : "\n";
+    reader->knows_style = true;
+    return true;
+}
+
+/* The line at `offset`. It has size 0 at the end of input, and is cut short once it reaches past `limit`. */
+static bool peek_line(rpslsig_reader *reader, size_t offset, size_t limit, struct line *line,
+                      rpslsig_error *err)
+{
+    for (size_t searched = 0;;) {
+        struct span text = span_from(unread(reader), offset);
+        *line = first_line(span_from(text, searched), reader->style);
+        line->text = span_of(text.data, line->text.len + searched);
+        line->size += searched;
+        bool is_whole = line->size < text.len || (line->size && text.data[line->size - 1] == '\n');
+        if (is_whole || reader->input.ended || offset + line->size > limit)
+            return true;
+        searched = text.len ? text.len - 1 : 0;
+        if (!refill(reader, err))
+            return false;
+    }
+}
+
+static bool is_gap_line(struct span line)
+{
+    struct span name = attribute_name_of(line);
+    if (name.len)
+        return rpsl_traits(name) & TRAIT_SUBMISSION;
+    /* Some dumps close with "EOF", and DOS files with Ctrl-Z. */
+    return !span_trim(line).len || line.data[0] == '%' || line.data[0] == '#' ||
+           span_equal(line, SPAN("EOF")) || span_equal(line, SPAN("\x1a"));
+}
+
+static bool ends_paragraph(const struct paragraph *paragraph, struct span line)
+{
+    if (!line.len)
+        return true;
+    return (paragraph->is_headless || paragraph->after_blank) && rpsl_is_class(attribute_name_of(line));
+}
+
+static bool is_all_blank(struct span line)
+{
+    return is_blank(line.data[0]) && !span_trim(line).len;
+}
+
+/* Takes the unread text up to `line`'s end, or if that is unfinished, up to a whole character before it. */
+static void drain_line(rpslsig_reader *reader, struct line line, struct piece *piece)
+{
+    const uint8_t *text = line.text.data;
+    bool is_last_unread = piece->size + line.size == unread(reader).len;
+    reader->mid_line = is_last_unread && !reader->input.ended && text[line.size - 1] != '\n';
+    if (reader->mid_line) {
+        size_t held = 1;
+        while (held < line.size && held < 4 && (text[line.size - held] & 0xc0) == 0x80)
+            held++;
+        line.size -= held;
+    }
+    piece->size += line.size;
+    piece->lines += !reader->mid_line;
+}
+
+static bool scan_drained(rpslsig_reader *reader, struct piece *piece, rpslsig_error *err)
+{
+    struct line line;
+    if (!peek_line(reader, 0, GAP_BYTES, &line, err))
+        return false;
+    if (!line.size || (!reader->mid_line && ends_paragraph(&reader->drained, line.text))) {
+        reader->is_draining = false;
+        return true;
+    }
+    reader->drained.after_blank = !reader->mid_line && is_all_blank(line.text);
+    drain_line(reader, line, piece);
+    return true;
+}
+
+static bool scan_paragraph(rpslsig_reader *reader, struct line line, struct piece *piece, rpslsig_error *err)
+{
+    bool is_deleted = span_starts(line.text, SPAN("*xx"));
+    struct paragraph paragraph = {!is_deleted && !attribute_name_of(line.text).len, false};
+    struct piece seen = {is_deleted ? OBJECT_GAP : OBJECT_TEXT, 0, 0};
+    do {
+        paragraph.after_blank = line.text.len && is_all_blank(line.text);
+        if (seen.size + line.size > MAX_OBJECT_BYTES) {
+            *piece = (struct piece){OBJECT_OVERSIZED, seen.size, seen.lines};
+            drain_line(reader, line, piece);
+            reader->is_draining = true;
+            reader->drained = paragraph;
+            return true;
+        }
+        seen.size += line.size;
+        seen.lines++;
+        if (!paragraph.after_blank)
+            *piece = seen;
+        if (!peek_line(reader, seen.size, MAX_OBJECT_BYTES, &line, err))
+            return false;
+    } while (!ends_paragraph(&paragraph, line.text));
+    return true;
+}
+
+/* Leaves the piece empty at the end of input. */
+static bool scan(rpslsig_reader *reader, struct piece *piece, rpslsig_error *err)
+{
+    *piece = (struct piece){OBJECT_GAP, 0, 0};
+    while (reader->is_draining && !piece->size)
+        if (!scan_drained(reader, piece, err))
+            return false;
+    if (piece->size)
+        return true;
+
+    struct line line;
+    if (!peek_line(reader, 0, MAX_OBJECT_BYTES, &line, err))
+        return false;
+    if (span_starts(line.text, UTF8_BOM))
+        piece->size = UTF8_BOM.len;
+    else if (line.size <= MAX_OBJECT_BYTES && is_gap_line(line.text))
+        *piece = (struct piece){OBJECT_GAP, line.size, 1};
+    else
+        return scan_paragraph(reader, line, piece, err);
+    return true;
+}
+
+static rpslsig_object *make_object(rpslsig_reader *reader, struct piece piece, rpslsig_error *err)
+{
+    /* Only a signer needs the bytes of what is refused for its size. */
+    bool is_wanted = piece.kind != OBJECT_OVERSIZED || reader->flags & RPSLSIG_KEEP_GAPS;
+    struct span text = span_upto(unread(reader), is_wanted ? piece.size : 256);
+    struct line line = first_line(text, reader->style);
+    if (line.size > line.text.len && text.data[line.size - 1] == '\n')
+        reader->newline = line.size - line.text.len == 2 ? "\r\n" : "\n";
+    rpslsig_object model = {.kind = piece.kind,
+                            .style = reader->style,
+                            .encoding =
+                                reader->flags & RPSLSIG_AS_UTF8 ? ENCODING_BYTES : reader->input.encoding,
+                            .newline = reader->newline,
+                            .line = reader->line};
+    return rpsl_object_like(&model, text, err);
+}
+
+static bool next_object(rpslsig_reader *reader, rpslsig_object **object, rpslsig_error *err)
+{
+    if (!reader->knows_style && !detect_style(reader, err))
+        return false;
+    while (!*object) {
+        struct piece piece;
+        if (!scan(reader, &piece, err))
+            return false;
+        if (!piece.size)
+            break;
+        if (piece.kind != OBJECT_GAP || reader->flags & RPSLSIG_KEEP_GAPS) {
+            *object = make_object(reader, piece, err);
+            if (!*object)
+                return false;
+        }
+        reader->start += piece.size;
+        reader->line += piece.lines;
+    }
+    return true;
+}
+
+bool rpslsig_reader_next(rpslsig_reader *reader, unsigned flags, rpslsig_object **object, rpslsig_error *err)
+{
+    *object = NULL;
+    reader->patience = flags & RPSLSIG_NO_WAIT ? DO_NOT_WAIT : WAIT;
+    if (!reader->has_failed && next_object(reader, object, &reader->failure))
+        return true;
+    /* Text may have been lost, so reading on could give a shorter clean result. */
+    reader->has_failed = reader->failure.reason != RPSLSIG_WOULD_WAIT;
+    *err = reader->failure;
+    return false;
+}
+
+static rpslsig_reader *reader_new(struct input input, unsigned flags, rpslsig_error *err)
+{
+    rpslsig_reader *reader = malloc(sizeof *reader);
+    if (reader)
+        *reader = (rpslsig_reader){.input = input, .flags = flags, .line = 1};
+    else
+        no_memory(err);
+    return reader;
+}
+
+rpslsig_reader *rpslsig_reader_from_fd(int fd, unsigned flags, rpslsig_error *err)
+{
+    if (fd >= 0)
+        return reader_new((struct input){.fd = fd}, flags, err);
+    error_set(err, RPSLSIG_USAGE, "%d is not a file descriptor", fd);
+    return NULL;
+}
+
+rpslsig_reader *rpslsig_reader_from_memory(const void *data, size_t size, unsigned flags, rpslsig_error *err)
+{
+    return reader_new((struct input){.fd = -1, .memory = span_of(size ? data : "", size)}, flags, err);
+}
+
+uint64_t rpslsig_reader_position(const rpslsig_reader *reader)
+{
+    return reader->input.position;
+}
+
+bool rpslsig_reader_is_compressed(const rpslsig_reader *reader)
+{
+    return reader->input.is_compressed;
+}
+
+void rpslsig_reader_free(rpslsig_reader *reader)
+{
+    if (!reader)
+        return;
+    input_close(&reader->input);
+    buf_free(&reader->buffer);
+    free(reader);
+}
