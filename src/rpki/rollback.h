@@ -1,0 +1,24 @@
+/* Refuses a manifest or CRL that is older than one seen before (RFC 9286 4.2.1). */
+#ifndef RPKI_ROLLBACK_H
+#define RPKI_ROLLBACK_H
+
+#include "rpki/crl.h"
+#include "rpki/lookup.h"
+
+enum edition_kind { EDITION_OF_CRL, EDITION_OF_MANIFEST };
+
+/* The succession of files that one CA key publishes under one name. */
+struct series {
+    enum edition_kind kind;
+    const struct cert *ca;
+    struct span url;
+};
+
+/* Fails with RPSLSIG_STALE. */
+bool rollback_check(const struct lookup *lookup, struct series series, const struct edition *edition,
+                    rpslsig_error *err);
+/* The same, and remembers the edition. */
+bool rollback_record(const struct lookup *lookup, struct series series, const struct edition *edition,
+                     rpslsig_error *err);
+
+#endif

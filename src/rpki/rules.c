@@ -1,0 +1,31 @@
+#include "rpki/rules.h"
+
+#include "base/config.h"
+
+/* In the order of their bits. */
+static const char *const descriptions[] = {
+    "the signed object is BER, not DER (RFC 6488 2)",
+    "a name is a UTF8String, not a PrintableString (RFC 6487 4.4, 4.5)",
+    "an end-entity certificate has rpkiNotify in its SIA (RFC 6487 4.8.8.2)",
+};
+
+struct rules rules_from_config(const rpslsig_config *config)
+{
+    return (struct rules){rpslsig_config_flag(config, "strict"), rpslsig_config_flag(config, "no-manifests"),
+                          config->warner};
+}
+
+bool rules_allow(const struct rules *rules, unsigned deviations, rpslsig_error *err)
+{
+    if (rules->strict && deviations)
+        return fail(err, RPSLSIG_BAD_CERTIFICATE, "%s, which --strict refuses",
+                    descriptions[__builtin_ctz(deviations)]);
+    return true;
+}
+
+void rules_warn(const struct rules *rules, unsigned deviations, const char *file)
+{
+    for (size_t i = 0; i < COUNT(descriptions); i++)
+        if (deviations >> i & 1)
+            warner_say(&rules->warner, "%.300s: %s", file, descriptions[i]);
+}

@@ -1,0 +1,25 @@
+/* How strictly files are judged. docs/deviations.md justifies each deviation that is tolerated. */
+#ifndef RPKI_RULES_H
+#define RPKI_RULES_H
+
+#include "base/error.h"
+
+enum {
+    DEVIATION_BER = 1 << 0,
+    DEVIATION_UTF8_NAME = 1 << 1,
+    DEVIATION_EE_NOTIFY = 1 << 2,
+};
+
+struct rules {
+    bool strict;
+    bool no_manifests;
+    struct warner warner;
+};
+
+struct rules rules_from_config(const rpslsig_config *config);
+/* Refuses deviations when strict. */
+bool rules_allow(const struct rules *rules, unsigned deviations, rpslsig_error *err);
+/* For a file that has validated: strangers' files cannot fill a log. */
+void rules_warn(const struct rules *rules, unsigned deviations, const char *file);
+
+#endif

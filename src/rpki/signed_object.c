@@ -1,0 +1,199 @@
+#include "rpki/signed_object.h"
+
+#include "rpki/oid.h"
+
+const struct payload_type manifest_payload = {SPAN_INIT(OID_MANIFEST), "manifest", "RFC 9286 4.1",
+                                              ROLE_OBJECT_EE, false};
+const struct payload_type roa_payload = {SPAN_INIT(OID_ROA), "ROA", "RFC 6482 2", ROLE_OBJECT_EE, false};
+const struct payload_type trust_anchor_payload = {SPAN_INIT(OID_TRUST_ANCHOR), "trust anchor object",
+                                                  "draft-ietf-sidr-ta-02 4.1.1", ROLE_EXTERNAL_EE, true};
+
+enum { CONTENT_TYPE, MESSAGE_DIGEST, SIGNING_TIME, BINARY_SIGNING_TIME, KNOWN_ATTRIBUTES };
+
+static const struct span attribute_oids[KNOWN_ATTRIBUTES] = {
+    SPAN_INIT(OID_CONTENT_TYPE),
+    SPAN_INIT(OID_MESSAGE_DIGEST),
+    SPAN_INIT(OID_SIGNING_TIME),
+    SPAN_INIT(OID_BINARY_SIGNING_TIME),
+};
+
+static bool take_version_3(struct span *in)
+{
+    uint64_t version;
+    return der_get_number(in, 3, &version) && version == 3;
+}
+
+static bool take_content(struct span *fields, struct signed_object *object, rpslsig_error *err)
+{
+    struct span info = {0};
+    struct span oid = {0};
+    struct span tagged;
+    if (!der_get(fields, DER_SEQUENCE, &info) || !der_get(&info, DER_OID, &oid) ||
+        !span_equal(oid, object->type->oid))
+        return bad_cert(err, "eContentType %s is not that of a %s (%s)", der_oid_text(oid).text,
+                        object->type->name, object->type->rule);
+    if (!der_only(info, DER_EXPLICIT(0), &tagged) || !der_only(tagged, DER_OCTET_STRING, &object->content))
+        return bad_cert(err, "the eContent is missing or malformed (RFC 6488 2.1.3.2)");
+    return true;
+}
+
+static bool take_certificate(struct span *fields, struct signed_object *object, rpslsig_error *err)
+{
+    struct span certificates = {0};
+    struct span der = {0};
+    if (!der_get(fields, DER_EXPLICIT(0), &certificates) ||
+        !der_get_whole(&certificates, DER_SEQUENCE, &der) || certificates.len)
+        return bad_cert(err, "the object does not hold exactly one certificate (RFC 6488 2.1.4)");
+    object->ee = cert_decode(der, err);
+    return object->ee || fail_in(err, "EE certificate");
+}
+
+/* Stores the one value of a known attribute, with its header, in `values`. */
+static bool take_attribute(struct span *attributes, const struct payload_type *type, struct span *values,
+                           rpslsig_error *err)
+{
+    struct span fields = {0};
+    struct span oid = {0};
+    struct span set = {0};
+    struct span content;
+    if (!der_get(attributes, DER_SEQUENCE, &fields) || !der_get(&fields, DER_OID, &oid) ||
+        !der_only(fields, DER_SET, &set) || !set.len || !der_only(set, set.data[0], &content))
+        return bad_cert(err, "a signed attribute does not have exactly one value (RFC 6488 2.1.6.4)");
+    size_t known = 0;
+    while (known < KNOWN_ATTRIBUTES && !span_equal(oid, attribute_oids[known]))
+        known++;
+    if (known == KNOWN_ATTRIBUTES && !type->allows_any_attributes)
+        return bad_cert(err, "signed attribute %s is not allowed (RFC 6488 2.1.6.4)", der_oid_text(oid).text);
+    if (known == KNOWN_ATTRIBUTES)
+        return true;
+    if (values[known].len)
+        return bad_cert(err, "signed attribute %s occurs twice (RFC 6488 2.1.6.4)", der_oid_text(oid).text);
+    values[known] = set;
+    return true;
+}
+
+/* DER orders the elements of a SET OF by their encodings. */
+static bool is_in_der_order(struct span set)
+{
+    struct span previous = {0};
+    for (struct span element; der_get_whole(&set, DER_SEQUENCE, &element); previous = element)
+        if (previous.len && memcmp(previous.data, element.data, span_upto(previous, element.len).len) > 0)
+            return false;
+    return true;
+}
+
+static bool check_attributes(struct signed_object *object, struct span attributes, rpslsig_error *err)
+{
+    struct span values[KNOWN_ATTRIBUTES] = {0};
+    struct span value;
+    int64_t time;
+    for (struct span rest = attributes; rest.len;)
+        if (!take_attribute(&rest, object->type, values, err))
+            return false;
+    if (!der_only(values[CONTENT_TYPE], DER_OID, &value) || !span_equal(value, object->type->oid))
+        return bad_cert(
+            err, "the content-type attribute is missing or is not the eContentType (RFC 6488 2.1.6.4.1)");
+    struct digest digest = sha256(object->content);
+    if (!der_only(values[MESSAGE_DIGEST], DER_OCTET_STRING, &value) || !span_equal(value, BYTES_OF(digest)))
+        return bad_cert(
+            err, "the message-digest attribute is missing or is not the content's (RFC 6488 2.1.6.4.2)");
+    if (values[SIGNING_TIME].len && !der_get_time(&values[SIGNING_TIME], &time))
+        return bad_cert(err, "the signing-time attribute is not a time (RFC 6488 2.1.6.4.3)");
+    if (values[BINARY_SIGNING_TIME].len && !der_get_natural(&values[BINARY_SIGNING_TIME], &value))
+        return bad_cert(err, "the binary-signing-time attribute is not a number (RFC 6488 2.1.6.4.4)");
+    if (!is_in_der_order(attributes))
+        object->deviations |= DEVIATION_BER;
+    return true;
+}
+
+/* RFC 5652 5.4: what is signed is the attributes with the tag of a SET. */
+static bool check_signature(const struct signed_object *object, struct span tagged, struct span signature,
+                            rpslsig_error *err)
+{
+    struct buf data = {0};
+    buf_byte(&data, DER_SET);
+    buf_add(&data, span_from(tagged, 1));
+    bool done =
+        buf_ok(&data, err) && x509_verify(object->ee->key, buf_span(&data), signature,
+                                          "the object's signature does not verify (RFC 6488 2.1.6.6)", err);
+    buf_free(&data);
+    return done;
+}
+
+static bool check_signer(struct signed_object *object, struct span fields, rpslsig_error *err)
+{
+    struct span key_id;
+    struct span tagged = SPAN("\xa0\x00");
+    struct span attributes = {0};
+    struct span signature = {0};
+    struct key_id ee_key = rsa_key_id(object->ee->key);
+    if (!take_version_3(&fields))
+        return bad_cert(err, "the SignerInfo is not version 3 (RFC 6488 2.1.6.1)");
+    if (!der_get(&fields, DER_IMPLICIT(0), &key_id) || !span_equal(key_id, BYTES_OF(ee_key)))
+        return bad_cert(err, "the sid is not the EE certificate's key identifier (RFC 6488 2.1.6.2)");
+    if (!x509_take_algorithm(&fields, SPAN(OID_SHA256)))
+        return bad_cert(err, "the signer's digest algorithm is not SHA-256 (RFC 6488 2.1.6.3)");
+    if (!der_get_whole(&fields, DER_EXPLICIT(0), &tagged) || !der_only(tagged, DER_EXPLICIT(0), &attributes))
+        return bad_cert(err, "the signed attributes are missing (RFC 6488 2.1.6.4)");
+    if (!check_attributes(object, attributes, err))
+        return false;
+    if (!x509_take_algorithm(&fields, SPAN(OID_RSA)) && !x509_take_algorithm(&fields, SPAN(OID_SHA256_RSA)))
+        return bad_cert(err, "the signature algorithm is not RSA (RFC 6488 2.1.6.5, RFC 7935 2)");
+    if (!der_get(&fields, DER_OCTET_STRING, &signature) || der_next_is(fields, DER_OCTET_STRING))
+        return bad_cert(err, "the signer does not have exactly one signature (RFC 6488 2.1.6.6)");
+    if (fields.len)
+        return bad_cert(err, "the signer has unsigned attributes (RFC 6488 2.1.6.7)");
+    return check_signature(object, tagged, signature, err);
+}
+
+static bool decode_signed_data(struct signed_object *object, struct span fields, rpslsig_error *err)
+{
+    struct span set = {0};
+    struct span signer = {0};
+    if (!take_version_3(&fields))
+        return bad_cert(err, "the SignedData is not version 3 (RFC 6488 2.1.1)");
+    if (!der_get(&fields, DER_SET, &set) || !x509_take_algorithm(&set, SPAN(OID_SHA256)) || set.len)
+        return bad_cert(err, "the digest algorithms are not just SHA-256 (RFC 6488 2.1.2)");
+    if (!take_content(&fields, object, err) || !take_certificate(&fields, object, err))
+        return false;
+    if (der_next_is(fields, DER_EXPLICIT(1)))
+        return bad_cert(err, "the object holds a CRL (RFC 6488 2.1.5)");
+    if (!der_only(fields, DER_SET, &set) || !der_only(set, DER_SEQUENCE, &signer))
+        return bad_cert(err, "the object does not have exactly one signer (RFC 6488 2.1)");
+    return check_signer(object, signer, err);
+}
+
+bool signed_object_decode(struct signed_object *object, struct span bytes, const struct payload_type *type,
+                          rpslsig_error *err)
+{
+    struct span info = {0};
+    struct span oid;
+    struct span tagged;
+    struct span fields = {0};
+    object->type = type;
+    bool is_ber = der_from_ber(bytes, &object->der);
+    if (!buf_ok(&object->der, err))
+        return false;
+    if (!is_ber || !der_only(buf_span(&object->der), DER_SEQUENCE, &info))
+        return bad_cert(err, "not a signed object in DER (RFC 6488 2)");
+    if (!span_equal(bytes, buf_span(&object->der)))
+        object->deviations |= DEVIATION_BER;
+    if (!der_get(&info, DER_OID, &oid) || !span_equal(oid, SPAN(OID_SIGNED_DATA)) ||
+        !der_only(info, DER_EXPLICIT(0), &tagged) || !der_only(tagged, DER_SEQUENCE, &fields))
+        return bad_cert(err, "the content type is not signed-data (RFC 6488 2)");
+    return decode_signed_data(object, fields, err);
+}
+
+bool signed_object_check(const struct signed_object *object, const struct rules *rules, rpslsig_error *err)
+{
+    if (!rules_allow(rules, object->deviations, err))
+        return false;
+    return cert_check_role(object->ee, object->type->role, rules, err) || fail_in(err, "EE certificate");
+}
+
+void signed_object_free(struct signed_object *object)
+{
+    buf_free(&object->der);
+    shared_release(object->ee);
+    *object = (struct signed_object){0};
+}

@@ -1,0 +1,43 @@
+/* RPKI signed objects (RFC 6488): the CMS around manifests, ROAs and inner trust anchors. */
+#ifndef RPKI_SIGNED_OBJECT_H
+#define RPKI_SIGNED_OBJECT_H
+
+#include "rpki/cert.h"
+
+struct payload_type {
+    struct span oid;
+    const char *name;
+    const char *rule;           /* where its content type is laid down */
+    enum cert_role role;        /* of its EE certificate */
+    bool allows_any_attributes; /* draft-ietf-sidr-ta-02 4.1.2, unlike RFC 6488 */
+};
+
+extern const struct payload_type manifest_payload, roa_payload, trust_anchor_payload;
+
+struct signed_object {
+    struct buf der;
+    const struct payload_type *type;
+    struct span content;
+    struct cert *ee;
+    unsigned deviations;
+};
+
+/* Syntax, digest and signature: steps 1 and 2 of RFC 6488 3. Copies `bytes` into a zeroed `object`. Call
+ * signed_object_free() whatever it returns. */
+bool signed_object_decode(struct signed_object *object, struct span bytes, const struct payload_type *type,
+                          rpslsig_error *err);
+/* The EE certificate's profile, and deviations. Its path is the caller's to validate. */
+bool signed_object_check(const struct signed_object *object, const struct rules *rules, rpslsig_error *err);
+void signed_object_free(struct signed_object *object);
+
+struct signed_object_parts {
+    const struct payload_type *type;
+    struct span content;
+    struct span ee_cert;
+    struct rsa_key *ee_key;
+    int64_t signing_time;
+};
+
+bool signed_object_encode(struct buf *out, const struct signed_object_parts *parts, rpslsig_error *err);
+
+#endif
