@@ -1,0 +1,65 @@
+#include "fetch/address.h"
+
+#include "base/notation.h"
+
+/* From IANA's special-purpose address registries. The first match counts. */
+static const struct {
+    const char *prefix;
+    const char *kind;
+} blocks[] = {
+    {"0.0.0.0/8", "unspecified"},
+    {"10.0.0.0/8", "private"},
+    {"100.64.0.0/10", "shared"},
+    {"127.0.0.0/8", "loopback"},
+    {"168.63.129.16/32", "cloud platform"},
+    {"169.254.0.0/16", "link-local"},
+    {"172.16.0.0/12", "private"},
+    {"192.0.0.0/24", "reserved"},
+    {"192.0.2.0/24", "documentation"},
+    {"192.88.99.0/24", "reserved"},
+    {"192.168.0.0/16", "private"},
+    {"198.18.0.0/15", "benchmarking"},
+    {"198.51.100.0/24", "documentation"},
+    {"203.0.113.0/24", "documentation"},
+    {"224.0.0.0/4", "multicast"},
+    {"240.0.0.0/4", "reserved"},
+    {"0.0.0.0/0", NULL},
+    {"::/128", "unspecified"},
+    {"::1/128", "loopback"},
+    {"::ffff:0:0/96", "IPv4-mapped"},
+    {"2001::/23", "reserved"},
+    {"2001:db8::/32", "documentation"},
+    {"2002::/16", "6to4"},
+    {"3fff::/20", "documentation"},
+    {"2000::/3", NULL},
+    {"fc00::/7", "private"},
+    {"fe80::/10", "link-local"},
+    {"ff00::/8", "multicast"},
+};
+
+static bool is_within(struct address address, const char *prefix)
+{
+    struct range block;
+    rpslsig_error unused;
+    return family_of_text(span_str(prefix)) == address.family &&
+           range_parse(address.family, span_str(prefix), &block, &unused) &&
+           range_contains(block, (struct range){address.number, address.number});
+}
+
+const char *address_special_kind(struct address address)
+{
+    /* NAT64 (RFC 6052) leads to the IPv4 address that it ends in. */
+    if (is_within(address, "64:ff9b::/96"))
+        address = (struct address){FAMILY_IPV4, {0, address.number.low & UINT32_MAX}};
+    for (size_t i = 0; i < COUNT(blocks); i++)
+        if (is_within(address, blocks[i].prefix))
+            return blocks[i].kind;
+    return "reserved";
+}
+
+void address_write(struct buf *out, struct address address)
+{
+    buf_str(out, address.family == FAMILY_IPV6 ? "[" : "");
+    number_write(out, address.family, address.number);
+    buf_str(out, address.family == FAMILY_IPV6 ? "]" : "");
+}

@@ -1,0 +1,34 @@
+/* Which addresses a stranger's URL may lead to. */
+#ifndef FETCH_ADDRESS_H
+#define FETCH_ADDRESS_H
+
+#include <sys/socket.h>
+
+#include "base/buf.h"
+#include "base/number.h"
+
+#define MAX_ADDRESSES 4
+
+struct address {
+    enum family family;
+    struct number number;
+};
+
+struct addresses {
+    size_t count;
+    struct address items[MAX_ADDRESSES];
+};
+
+/* NULL for a public address; otherwise what it is, such as "loopback". */
+const char *address_special_kind(struct address address);
+/* False if it is no IP address. */
+bool address_from_socket(const struct sockaddr *socket, struct address *address);
+/* An IPv6 address gets brackets. */
+void address_write(struct buf *out, struct address address);
+
+/* Looks `host` up, by the deadline, and keeps the addresses that may be used. Connections go to these and to
+ * no others, so a second DNS answer cannot differ from the first. */
+bool address_resolve(const char *host, bool allow_private, int64_t deadline_us, struct addresses *addresses,
+                     rpslsig_error *err);
+
+#endif

@@ -1,0 +1,198 @@
+#include "fetch/cache.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/config.h"
+#include "base/limits.h"
+#include "crypto/crypto.h"
+
+#define DEFAULT_BYTES (256 * MIB)
+#define BLOCK_BYTES 4096
+#define MARK_SUFFIX ".mark"
+#define FILE_SUFFIX ".file"
+
+/* An entry is the SHA-256 of the rest, the key's SHA-256, the time in microseconds, and the contents. */
+#define KEY_AT SHA256_BYTES
+#define TIME_AT (KEY_AT + SHA256_BYTES)
+#define CONTENTS_AT (TIME_AT + 8)
+
+void cache_init(struct cache *cache, const rpslsig_config *config)
+{
+    const char *named = rpslsig_config_get(config, "cache");
+    struct path root = named ? path_format("%s", named) : path_of_user("XDG_CACHE_HOME", ".cache", "rpslsig");
+    if (root.text[0])
+        cache->folder = path_format("%s/v1", path_absolute(root.text).text);
+    cache->max_bytes = (uint64_t)rpslsig_config_number(config, "cache-size", DEFAULT_BYTES);
+    cache->warner = config->warner;
+}
+
+/* Named by a hash, so that no URL can name a path. */
+static struct path entry_path(const struct cache *cache, enum entry_kind kind, const struct digest *key)
+{
+    char name[2 * SHA256_BYTES + 1];
+    hex_write(name, BYTES_OF(*key));
+    return path_format("%s/%s%s", cache->folder.text, name, kind == ENTRY_MARK ? MARK_SUFFIX : FILE_SUFFIX);
+}
+
+static bool unpack(struct buf *entry, const struct digest *key, int64_t *time_us)
+{
+    if (entry->len < CONTENTS_AT)
+        return false;
+    struct digest sum = sha256(span_from(buf_span(entry), KEY_AT));
+    if (memcmp(entry->data, sum.bytes, SHA256_BYTES) != 0 ||
+        memcmp(entry->data + KEY_AT, key->bytes, SHA256_BYTES) != 0)
+        return false;
+    uint64_t time = 0;
+    for (size_t i = TIME_AT; i < CONTENTS_AT; i++)
+        time = time << 8 | entry->data[i];
+    *time_us = (int64_t)time;
+    entry->len -= CONTENTS_AT;
+    memmove(entry->data, entry->data + CONTENTS_AT, entry->len);
+    return true;
+}
+
+static void pack(struct buf *entry, const struct digest *key, const struct copy *copy)
+{
+    buf_add(entry, BYTES_OF(*key));
+    buf_add(entry, BYTES_OF(*key));
+    for (int shift = 56; shift >= 0; shift -= 8)
+        buf_byte(entry, (uint8_t)((uint64_t)copy->obtained_us >> shift));
+    buf_add(entry, buf_span(&copy->bytes));
+    if (!entry->failed) {
+        struct digest sum = sha256(span_from(buf_span(entry), KEY_AT));
+        memcpy(entry->data, sum.bytes, SHA256_BYTES);
+    }
+}
+
+bool cache_read(const struct cache *cache, enum entry_kind kind, struct span key, struct copy *copy,
+                rpslsig_error *err)
+{
+    struct digest hash = sha256(key);
+    err->reason = RPSLSIG_NO_REASON;
+    copy->bytes.len = 0;
+    if (cache->folder.text[0] &&
+        file_read(entry_path(cache, kind, &hash).text, CONTENTS_AT + MAX_FILE_BYTES, &copy->bytes, err) &&
+        unpack(&copy->bytes, &hash, &copy->obtained_us))
+        return true;
+    copy->bytes.len = 0;
+    return fail_as(err, RPSLSIG_NO_REASON);
+}
+
+static uint64_t on_disk(uint64_t size)
+{
+    return (size + BLOCK_BYTES - 1) / BLOCK_BYTES * BLOCK_BYTES;
+}
+
+struct victim {
+    const char *name;
+    bool is_mark;
+    int64_t written_us;
+    uint64_t bytes;
+};
+
+/* Marks go last: without them, a replay would pass unnoticed. */
+static int compare_victims(const void *left, const void *right)
+{
+    const struct victim *a = left;
+    const struct victim *b = right;
+    if (a->is_mark != b->is_mark)
+        return a->is_mark - b->is_mark;
+    return (a->written_us > b->written_us) - (a->written_us < b->written_us);
+}
+
+/* Writers hold the lock, so any temporary file is a dead one's. */
+static size_t survey(const struct cache *cache, const struct names *names, struct victim *victims,
+                     uint64_t *used)
+{
+    size_t count = 0;
+    *used = 0;
+    for (size_t i = 0; i < names->count; i++) {
+        struct span name = span_str(names->items[i]);
+        struct path path = path_within(cache->folder.text, names->items[i]);
+        bool is_mark = span_ends(name, SPAN(MARK_SUFFIX));
+        struct stat info;
+        if (span_starts(name, SPAN(TEMPORARY_PREFIX)))
+            unlink(path.text);
+        if (!(is_mark || span_ends(name, SPAN(FILE_SUFFIX))) || lstat(path.text, &info) != 0)
+            continue;
+        victims[count] = (struct victim){names->items[i], is_mark,
+                                         info.st_mtim.tv_sec * MICROSECONDS + info.st_mtim.tv_nsec / 1000,
+                                         on_disk((uint64_t)info.st_size)};
+        *used += victims[count++].bytes;
+    }
+    return count;
+}
+
+static bool shrink(const struct cache *cache, uint64_t target, uint64_t *used, rpslsig_error *err)
+{
+    struct names names = {0};
+    bool done = folder_list(cache->folder.text, "", &names, err);
+    struct victim *victims = done ? calloc(names.count + 1, sizeof *victims) : NULL;
+    if (victims) {
+        size_t count = survey(cache, &names, victims, used);
+        qsort(victims, count, sizeof *victims, compare_victims);
+        for (size_t i = 0; i<count && * used> target; i++)
+            if (unlink(path_within(cache->folder.text, victims[i].name).text) == 0)
+                *used -= victims[i].bytes;
+    }
+    done = done && (victims || no_memory(err));
+    free(victims);
+    names_free(&names);
+    return done;
+}
+
+/* The lock file holds an upper bound of the bytes in use. It is raised before a write, so a crash errs high.
+ */
+static bool make_room(const struct cache *cache, int lock, uint64_t needed, rpslsig_error *err)
+{
+    uint64_t used;
+    if (pread(lock, &used, sizeof used, 0) != sizeof used || used > cache->max_bytes - needed) {
+        uint64_t spare = cache->max_bytes - needed;
+        if (!shrink(cache, spare - spare / 5, &used, err))
+            return false;
+    }
+    used += needed;
+    return pwrite(lock, &used, sizeof used, 0) == sizeof used || fail_errno(err, cache->folder.text);
+}
+
+bool mark_exceeds(struct span a, struct span b)
+{
+    return span_compare(a, b) > 0;
+}
+
+static bool write_locked(const struct cache *cache, int lock, enum entry_kind kind, struct span key,
+                         const struct copy *copy, rpslsig_error *err)
+{
+    struct digest hash = sha256(key);
+    struct copy stored = {0};
+    struct buf entry = {0};
+    uint64_t needed = on_disk(CONTENTS_AT + copy->bytes.len);
+    bool done = kind != ENTRY_MARK || cache_read(cache, kind, key, &stored, err) || !error_is_abort(err);
+    if (done && needed <= cache->max_bytes &&
+        (kind != ENTRY_MARK || mark_exceeds(buf_span(&copy->bytes), buf_span(&stored.bytes)))) {
+        pack(&entry, &hash, copy);
+        done = buf_ok(&entry, err) && make_room(cache, lock, needed, err) &&
+               file_write(entry_path(cache, kind, &hash).text, buf_span(&entry), 0, err);
+    }
+    buf_free(&stored.bytes);
+    buf_free(&entry);
+    return done;
+}
+
+void cache_write(struct cache *cache, enum entry_kind kind, struct span key, const struct copy *copy)
+{
+    rpslsig_error err;
+    int lock = -1;
+    if (!cache->folder.text[0])
+        error_set(&err, RPSLSIG_IO, "neither HOME nor XDG_CACHE_HOME is set");
+    else if (path_is_folder(cache->folder.text) || folder_create(cache->folder.text, 0700, &err))
+        lock = file_lock(path_within(cache->folder.text, "lock").text, &err);
+    bool done = lock >= 0 && write_locked(cache, lock, kind, key, copy, &err);
+    file_unlock(lock);
+    if (!done && !atomic_exchange(&cache->has_warned, true))
+        warner_say(&cache->warner,
+                   "cannot write the cache, so going on without: %s; --cache names another folder",
+                   err.message);
+}

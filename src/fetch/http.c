@@ -1,0 +1,187 @@
+#include <curl/curl.h>
+
+#include "base/file.h"
+#include "base/limits.h"
+#include "fetch/transfer.h"
+
+#define MAX_HEADER_BYTES 65536
+
+struct http_session {
+    struct shared shared;
+    CURL *curl;
+};
+
+struct exchange {
+    const struct transfer *transfer;
+    struct buf *body;
+    size_t header_bytes;
+    bool is_too_large;
+};
+
+static CURLcode start_result;
+
+static void start_libcurl(void)
+{
+    start_result = curl_global_init(CURL_GLOBAL_DEFAULT);
+}
+
+static void destroy(void *item)
+{
+    curl_easy_cleanup(((struct http_session *)item)->curl);
+}
+
+struct http_session *http_session_new(rpslsig_error *err)
+{
+    /* curl_global_init() is not safe for threads in every build of libcurl. */
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, start_libcurl);
+    struct http_session *session = shared_new(sizeof *session, destroy, err);
+    if (session && start_result == CURLE_OK && (session->curl = curl_easy_init()))
+        return session;
+    shared_release(session);
+    no_memory(err);
+    return NULL;
+}
+
+static size_t on_body(char *data, size_t size, size_t count, void *context)
+{
+    struct exchange *exchange = context;
+    exchange->is_too_large = size * count > MAX_FILE_BYTES - exchange->body->len;
+    if (!exchange->is_too_large)
+        buf_add(exchange->body, span_of(data, size * count));
+    return exchange->is_too_large || exchange->body->failed ? 0 : size * count;
+}
+
+static size_t on_header(char *data, size_t size, size_t count, void *context)
+{
+    (void)data;
+    struct exchange *exchange = context;
+    exchange->header_bytes += size * count;
+    return exchange->header_bytes > MAX_HEADER_BYTES ? 0 : size * count;
+}
+
+/* The last word: whatever libcurl made of the host, it connects only to an address that was judged. */
+static curl_socket_t on_socket(void *context, curlsocktype purpose, struct curl_sockaddr *target)
+{
+    (void)purpose;
+    const struct addresses *allowed = &((struct exchange *)context)->transfer->addresses;
+    struct address address;
+    for (size_t i = 0; address_from_socket(&target->addr, &address) && i < allowed->count; i++)
+        if (allowed->items[i].family == address.family &&
+            number_compare(allowed->items[i].number, address.number) == 0)
+            return socket(target->family, target->socktype | SOCK_CLOEXEC, target->protocol);
+    return CURL_SOCKET_BAD;
+}
+
+static bool pin_addresses(const struct transfer *transfer, struct curl_slist **list)
+{
+    struct span host = buf_span(&transfer->url->host);
+    if (span_has(host, ':'))
+        return true;
+    struct buf entry = {0};
+    buf_add(&entry, host);
+    buf_printf(&entry, ":%u", transfer->url->port);
+    for (size_t i = 0; i < transfer->addresses.count; i++) {
+        buf_byte(&entry, i ? ',' : ':');
+        address_write(&entry, transfer->addresses.items[i]);
+    }
+    *list = entry.failed ? NULL : curl_slist_append(NULL, buf_text(&entry));
+    buf_free(&entry);
+    return *list != NULL;
+}
+
+static bool set_trust(CURL *curl, const char *tls_ca)
+{
+    if (!tls_ca)
+        return true;
+    bool is_folder = path_is_folder(tls_ca);
+    /* Both are set, so that the system's store is replaced and not added to. Not every TLS library has
+     * folders. */
+    CURLcode folder = curl_easy_setopt(curl, CURLOPT_CAPATH, is_folder ? tls_ca : NULL);
+    return curl_easy_setopt(curl, CURLOPT_CAINFO, is_folder ? NULL : tls_ca) == CURLE_OK &&
+           (folder == CURLE_OK || !is_folder);
+}
+
+static bool configure(CURL *curl, const char *url, struct exchange *exchange, struct curl_slist *pinned)
+{
+    const struct transfer *transfer = exchange->transfer;
+#define SET(option, value) (curl_easy_setopt(curl, option, value) == CURLE_OK)
+    /* A proxy would connect where the address check cannot see, so the environment's is turned off. */
+    return SET(CURLOPT_URL, url) && SET(CURLOPT_PROXY, "") && SET(CURLOPT_NOSIGNAL, 1L) &&
+           SET(CURLOPT_RESOLVE, pinned) && SET(CURLOPT_OPENSOCKETFUNCTION, on_socket) &&
+           SET(CURLOPT_OPENSOCKETDATA, exchange) && SET(CURLOPT_WRITEFUNCTION, on_body) &&
+           SET(CURLOPT_WRITEDATA, exchange) && SET(CURLOPT_HEADERFUNCTION, on_header) &&
+           SET(CURLOPT_HEADERDATA, exchange) && SET(CURLOPT_HTTP_CONTENT_DECODING, 0L) &&
+           SET(CURLOPT_MAXFILESIZE_LARGE, (curl_off_t)MAX_FILE_BYTES) &&
+           SET(CURLOPT_TIMEOUT_MS, (long)milliseconds_until(transfer->deadline_us)) &&
+           SET(CURLOPT_USERAGENT, "rpslsig/" RPSLSIG_VERSION) && set_trust(curl, transfer->tls_ca);
+#undef SET
+}
+
+static bool explain(CURLcode code, struct transfer *transfer, const struct exchange *exchange,
+                    rpslsig_error *err)
+{
+    if (code == CURLE_OUT_OF_MEMORY || exchange->body->failed)
+        return no_memory(err);
+    if (code == CURLE_FILESIZE_EXCEEDED || exchange->is_too_large)
+        return fail_too_large(err);
+    if (exchange->header_bytes > MAX_HEADER_BYTES)
+        return fail_fetch(err, "the server's headers are longer than %d bytes", MAX_HEADER_BYTES);
+    transfer->server_is_down = code == CURLE_OPERATION_TIMEDOUT || code == CURLE_COULDNT_CONNECT ||
+                               code == CURLE_SSL_CONNECT_ERROR || code == CURLE_PEER_FAILED_VERIFICATION;
+    if (code == CURLE_OPERATION_TIMEDOUT)
+        return fail_fetch(err, "timed out");
+    if (code == CURLE_PEER_FAILED_VERIFICATION)
+        return fail_fetch(
+            err, "the server's TLS certificate is not trusted for its name; --tls-ca names a private CA");
+    /* Not CURLOPT_ERRORBUFFER, which can quote the server. */
+    return fail_fetch(err, "%s", code == CURLE_COULDNT_CONNECT ? "cannot connect" : curl_easy_strerror(code));
+}
+
+static bool request(CURL *curl, const char *url, struct transfer *transfer, struct buf *body,
+                    rpslsig_error *err)
+{
+    struct exchange exchange = {.transfer = transfer, .body = body};
+    struct curl_slist *pinned = NULL;
+    body->len = 0;
+    bool is_ready = pin_addresses(transfer, &pinned) && configure(curl, url, &exchange, pinned);
+    CURLcode code = is_ready ? curl_easy_perform(curl) : CURLE_OUT_OF_MEMORY;
+    (void)curl_easy_setopt(curl, CURLOPT_RESOLVE, NULL);
+    curl_slist_free_all(pinned);
+    return code == CURLE_OK || explain(code, transfer, &exchange, err);
+}
+
+static bool follow(const char *location, const struct url *original, struct url *next, rpslsig_error *err)
+{
+    url_free(next);
+    bool is_parsed = url_parse(next, span_str(location), URL_OF_FILE, err);
+    if (!is_parsed && error_is_abort(err))
+        return false;
+    if (!is_parsed || !span_equal(url_origin(next), url_origin(original)))
+        return fail(err, RPSLSIG_URL_REFUSED,
+                    "the server redirects to another origin, or to a URL that is not allowed");
+    return true;
+}
+
+bool http_get(struct http_session *session, struct transfer *transfer, struct buf *body, rpslsig_error *err)
+{
+    struct url next = {0};
+    long status = 0;
+    bool done = true;
+    for (int redirects = 0; done; redirects++) {
+        char *location = NULL;
+        done = request(session->curl, url_text(redirects ? &next : transfer->url), transfer, body, err);
+        (void)curl_easy_getinfo(session->curl, CURLINFO_RESPONSE_CODE, &status);
+        (void)curl_easy_getinfo(session->curl, CURLINFO_REDIRECT_URL, &location);
+        if (!done || !location || status / 100 != 3)
+            break;
+        done = redirects < MAX_REDIRECTS ? follow(location, transfer->url, &next, err)
+                                         : fail_fetch(err, "more than %d redirects", MAX_REDIRECTS);
+    }
+    url_free(&next);
+    if (done && status != 200)
+        return fail_fetch(err, "HTTP status %ld", status);
+    if (done && !body->len)
+        return fail_fetch(err, "the server sent an empty reply");
+    return done;
+}

@@ -1,0 +1,111 @@
+#include "fetch/mirror.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/limits.h"
+
+static bool add_matches(struct names *roots, const char *folder, const char *pattern, rpslsig_error *err)
+{
+    struct buf escaped = {0};
+    for (const char *c = folder; *c; c++)
+        buf_printf(&escaped, "%s%c", strchr("*?[\\", *c) ? "\\" : "", *c);
+    buf_printf(&escaped, "/%s/", pattern);
+    glob_t found = {0};
+    bool done = buf_ok(&escaped, err) &&
+                (glob(buf_text(&escaped), 0, NULL, &found) != GLOB_NOSPACE || no_memory(err));
+    for (size_t i = 0; done && i < found.gl_pathc; i++)
+        done = names_add(roots, span_str(found.gl_pathv[i]), err);
+    globfree(&found);
+    buf_free(&escaped);
+    return done;
+}
+
+bool mirror_add_roots(struct names *roots, const char *folder, rpslsig_error *err)
+{
+    if (!path_is_folder(folder))
+        return fail(err, RPSLSIG_USAGE, "%s: the --repo folder does not exist", folder);
+    return names_add(roots, span_str(folder), err) && add_matches(roots, folder, "rsync", err) &&
+           add_matches(roots, folder, "store/*", err);
+}
+
+static bool fail_to_open(const char *name, rpslsig_error *err)
+{
+    if (errno == ENOENT || errno == ENOTDIR || errno == ELOOP || errno == ENAMETOOLONG) {
+        err->reason = RPSLSIG_NO_REASON;
+        err->message[0] = '\0';
+        return false;
+    }
+    error_errno(err, name);
+    return fail_as(err, RPSLSIG_FETCH_FAILED);
+}
+
+/* A mirror holds what strangers published, so a link in it could lead anywhere, and a FIFO could block. */
+static int open_below(const char *folder, const char *path)
+{
+    int fd = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    struct span rest = span_str(path);
+    for (struct span part; fd >= 0 && span_split(&rest, '/', &part);) {
+        char name[NAME_MAX + 2] = "";
+        memcpy(name, part.data, span_upto(part, NAME_MAX + 1).len);
+        int flags = rest.data ? O_PATH | O_DIRECTORY : O_RDONLY | O_NONBLOCK | O_NOCTTY;
+        int next = openat(fd, name, flags | O_NOFOLLOW | O_CLOEXEC);
+        fd_close_quietly(fd);
+        fd = next;
+    }
+    return fd;
+}
+
+bool mirror_read_below(const char *folder, const char *path, struct buf *out, rpslsig_error *err)
+{
+    struct stat info;
+    int fd = open_below(folder, path);
+    if (fd < 0)
+        return fail_to_open(path_within(folder, path).text, err);
+    errno = ENOENT;
+    bool done;
+    if (fstat(fd, &info) != 0 || !S_ISREG(info.st_mode))
+        done = fail_to_open(path, err);
+    else
+        done = fd_read_all(fd, path, MAX_FILE_BYTES, out, err) ||
+               (err->reason == RPSLSIG_IO && fail_as(err, RPSLSIG_FETCH_FAILED));
+    close(fd);
+    return done;
+}
+
+static bool read_names(const char *folder, struct buf *out, rpslsig_error *err)
+{
+    struct names names = {0};
+    bool done = folder_list(folder, "", &names, err) || (!error_is_abort(err) && fail_to_open(folder, err));
+    for (size_t i = 0; done && i < names.count; i++)
+        buf_printf(out, "%s\n", names.items[i]);
+    names_free(&names);
+    return done && buf_ok(out, err);
+}
+
+bool mirror_read(const char *root, const struct url *url, const char *anchor_name, struct buf *out,
+                 rpslsig_error *err)
+{
+    struct span authority = url_authority(url);
+    const char *path = url_path(url);
+    errno = ENOENT;
+    if (!*path)
+        return fail_to_open(root, err);
+    /* The operator lays out hosts and modules, and may link them; what lies below is the publisher's. */
+    const char *below = url_is_folder(url) ? strchr(path, '\0') : path + strcspn(path, "/") + 1;
+    if (!strchr(path, '/'))
+        below = path;
+    struct path folder = path_format("%s/%.*s/%.*s", root, (int)authority.len, (const char *)authority.data,
+                                     (int)(below - path), path);
+    if (url_is_folder(url))
+        return read_names(folder.text, out, err);
+    if (mirror_read_below(folder.text, below, out, err))
+        return true;
+    if (!anchor_name || err->reason != RPSLSIG_NO_REASON)
+        return false;
+    /* Where rpki-client keeps anchors. */
+    return mirror_read_below(path_format("%s/ta/%s", root, anchor_name).text, path_name(path), out, err);
+}

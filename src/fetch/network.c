@@ -1,0 +1,244 @@
+#include "fetch/network.h"
+
+#include <stdlib.h>
+
+#include "base/config.h"
+#include "base/file.h"
+#include "base/limits.h"
+#include "fetch/transfer.h"
+#include "fetch/wishlist.h"
+
+#define DEFAULT_TIMEOUT 30
+#define BATCH_FILES 256
+#define OPEN_SESSIONS 32
+#define SESSION_BYTES 65536
+
+struct network {
+    bool allow_private;
+    int64_t timeout_us;
+    int64_t refresh_us;
+    struct path tls_ca;
+    struct memo *replies; /* by URL */
+    struct memo *outages; /* by origin */
+    struct memo *sessions;
+    struct wishlist wishlist;
+};
+
+/* A file's contents, or why there are none. */
+struct reply {
+    struct shared shared;
+    int64_t made_us;
+    bool is_second;
+    rpslsig_reason reason;
+    size_t size;
+    uint8_t data[]; /* the contents or the message */
+};
+
+struct request {
+    struct network *network;
+    const struct url *url;
+    const struct attempt *attempt;
+    bool is_second;
+};
+
+struct network *network_new(const rpslsig_config *config, int64_t refresh_us, rpslsig_error *err)
+{
+    const char *tls_ca = rpslsig_config_get(config, "tls-ca");
+    if (tls_ca && !path_exists(tls_ca)) {
+        error_errno(err, tls_ca);
+        return NULL;
+    }
+    /* libcurl, unlike the curl command, reads neither variable. */
+    tls_ca = tls_ca ? tls_ca : secure_getenv("CURL_CA_BUNDLE");
+    tls_ca = tls_ca ? tls_ca : secure_getenv("SSL_CERT_FILE");
+    struct network *network = calloc(1, sizeof *network);
+    if (network) {
+        pthread_mutex_init(&network->wishlist.lock, NULL);
+        network->allow_private = rpslsig_config_flag(config, "allow-private");
+        network->timeout_us = rpslsig_config_number(config, "timeout", DEFAULT_TIMEOUT) * MICROSECONDS;
+        network->refresh_us = refresh_us;
+        if (tls_ca && *tls_ca)
+            network->tls_ca = path_absolute(tls_ca);
+        network->replies = memo_new(REPLY_MEMO_BYTES);
+        network->outages = memo_new(SMALL_MEMO_BYTES);
+        network->sessions = memo_new((size_t)OPEN_SESSIONS * SESSION_BYTES);
+    }
+    if (network && network->replies && network->outages && network->sessions)
+        return network;
+    network_free(network);
+    no_memory(err);
+    return NULL;
+}
+
+void network_free(struct network *network)
+{
+    if (!network)
+        return;
+    memo_free(network->replies);
+    memo_free(network->outages);
+    memo_free(network->sessions);
+    wishlist_free(&network->wishlist);
+    free(network);
+}
+
+bool is_fresh(int64_t time_us, int64_t refresh_us)
+{
+    int64_t now_us = clock_now_us();
+    return time_us <= now_us && time_us > now_us - refresh_us;
+}
+
+/* Gives the new reply, to release. `failure` is NULL if there are contents. */
+static struct reply *remember(const struct request *request, struct memo *memo, struct span key,
+                              struct span contents, const rpslsig_error *failure, rpslsig_error *err)
+{
+    struct span data = failure ? span_str(failure->message) : contents;
+    struct reply *reply = shared_new(sizeof *reply + data.len + 1, NULL, err);
+    if (!reply)
+        return NULL;
+    reply->made_us = clock_now_us();
+    reply->is_second = request->is_second;
+    reply->reason = failure ? failure->reason : RPSLSIG_NO_REASON;
+    reply->size = data.len;
+    memcpy(reply->data, data.data, data.len);
+    if (memo_put(memo, key, reply, sizeof *reply + data.len, err))
+        return reply;
+    shared_release(reply);
+    return NULL;
+}
+
+static struct reply *recall_from(const struct request *request, struct memo *memo, struct span key)
+{
+    struct reply *reply = memo_get(memo, key);
+    if (reply && reply->made_us >= request->attempt->started_us &&
+        is_fresh(reply->made_us, request->network->refresh_us) &&
+        (!request->is_second || reply->is_second || reply->reason))
+        return reply;
+    shared_release(reply);
+    return NULL;
+}
+
+static struct reply *recall(const struct request *request)
+{
+    struct reply *reply = recall_from(request, request->network->replies, buf_span(&request->url->text));
+    return reply ? reply : recall_from(request, request->network->outages, url_origin(request->url));
+}
+
+static bool get_by_http(struct network *network, struct transfer *transfer, struct buf *body,
+                        rpslsig_error *err)
+{
+    struct span origin = url_origin(transfer->url);
+    struct http_session *session = memo_get(network->sessions, origin);
+    if (!session)
+        session = http_session_new(err);
+    bool done = session && memo_put(network->sessions, origin, session, SESSION_BYTES, err) &&
+                http_get(session, transfer, body, err);
+    shared_release(session);
+    return done;
+}
+
+static void deliver(void *context, const struct url *url, struct buf *body)
+{
+    const struct request *request = context;
+    rpslsig_error missing = {RPSLSIG_FETCH_FAILED, NO_SUCH_FILE};
+    rpslsig_error unused;
+    shared_release(remember(request, request->network->replies, buf_span(&url->text),
+                            body ? buf_span(body) : SPAN(""), body ? NULL : &missing, &unused));
+}
+
+/* Brings this file together with those that others are waiting for, if there are any. */
+static bool fetch_wishes(struct request *request, struct transfer *transfer, rpslsig_error *err)
+{
+    struct url *urls = calloc(BATCH_FILES, sizeof *urls);
+    if (!urls)
+        return no_memory(err);
+    size_t count = wishlist_take(&request->network->wishlist, request->url, urls + 1, BATCH_FILES - 1);
+    urls[0] = *request->url;
+    bool done = !count || rsync_get_many(transfer, urls, count + 1, deliver, request, err);
+    for (size_t i = 1; i <= count; i++)
+        url_free(&urls[i]);
+    free(urls);
+    return done;
+}
+
+static bool can_be_batched(const struct request *request)
+{
+    return request->url->scheme == SCHEME_RSYNC && !url_is_folder(request->url) && !request->is_second;
+}
+
+static struct reply *fetch(struct request *request, rpslsig_error *err)
+{
+    struct network *network = request->network;
+    const struct url *url = request->url;
+    struct transfer transfer = {
+        .url = url,
+        .deadline_us = earlier(clock_steady_us() + network->timeout_us, request->attempt->deadline_us),
+        .tls_ca = network->tls_ca.text[0] ? network->tls_ca.text : NULL,
+    };
+    rpslsig_error failure;
+    bool done = address_resolve((const char *)url->host.data, network->allow_private, transfer.deadline_us,
+                                &transfer.addresses, &failure);
+    transfer.server_is_down = !done;
+    if (done && can_be_batched(request)) {
+        done = fetch_wishes(request, &transfer, &failure);
+        struct reply *delivered = recall(request);
+        if (delivered)
+            return delivered;
+    }
+    struct buf body = {0};
+    done = done && (url->scheme == SCHEME_RSYNC ? rsync_get(&transfer, &body, &failure)
+                                                : get_by_http(network, &transfer, &body, &failure));
+    struct reply *reply = NULL;
+    if (!done && failure.reason == RPSLSIG_IO)
+        failure.reason = RPSLSIG_FETCH_FAILED;
+    if (!done && error_is_abort(&failure))
+        *err = failure;
+    else if (transfer.server_is_down)
+        reply = remember(request, network->outages, url_origin(url), SPAN(""), &failure, err);
+    else
+        reply = remember(request, network->replies, buf_span(&url->text), buf_span(&body),
+                         done ? NULL : &failure, err);
+    buf_free(&body);
+    return reply;
+}
+
+/* One transfer at a time for each server: that is polite, and it is what makes an outage cost one timeout. */
+static struct reply *fetch_in_turn(struct request *request, rpslsig_error *err)
+{
+    struct memo *outages = request->network->outages;
+    struct span origin = url_origin(request->url);
+    struct claim claim;
+    if (!request->attempt->may_wait) {
+        if (can_be_batched(request))
+            wishlist_add(&request->network->wishlist, request->url);
+        fail_would_wait(err, origin);
+        return NULL;
+    }
+    if (!memo_claim(outages, &claim, origin, request->attempt, err))
+        return NULL;
+    struct reply *reply = recall(request);
+    if (!reply && clock_steady_us() >= request->attempt->deadline_us)
+        fail_deadline(err, origin);
+    else if (!reply)
+        reply = fetch(request, err);
+    memo_unclaim(outages, &claim);
+    return reply;
+}
+
+bool network_get(struct network *network, const struct url *url, enum place_kind kind,
+                 const struct attempt *attempt, struct copy *copy, rpslsig_error *err)
+{
+    struct request request = {network, url, attempt, kind == PLACE_NETWORK_AGAIN};
+    struct reply *reply = recall(&request);
+    if (!reply)
+        reply = fetch_in_turn(&request, err);
+    if (!reply)
+        return false;
+    bool has_contents = reply->reason == RPSLSIG_NO_REASON;
+    if (has_contents)
+        buf_add(&copy->bytes, span_of(reply->data, reply->size));
+    else
+        error_set(err, reply->reason, "%.300s: %s", url_text(url), (const char *)reply->data);
+    copy->obtained_us = reply->made_us;
+    shared_release(reply);
+    return has_contents && buf_ok(&copy->bytes, err);
+}

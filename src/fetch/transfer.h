@@ -1,0 +1,41 @@
+/* One exchange with a server, over HTTP(S) or rsync. Errors never quote what the server sent. */
+#ifndef FETCH_TRANSFER_H
+#define FETCH_TRANSFER_H
+
+#include "base/memo.h"
+#include "base/url.h"
+#include "fetch/address.h"
+
+struct transfer {
+    const struct url *url;
+    struct addresses addresses;
+    int64_t deadline_us;
+    const char *tls_ca;  /* NULL for the system's */
+    bool server_is_down; /* set on a failure that any other URL of the server would meet too */
+};
+
+/* Keeps a connection to one server open. One thread at a time may use it. Release it with shared_release().
+ */
+struct http_session;
+
+struct http_session *http_session_new(rpslsig_error *err);
+bool http_get(struct http_session *session, struct transfer *transfer, struct buf *body, rpslsig_error *err);
+
+/* A file, or the names in a folder. */
+bool rsync_get(struct transfer *transfer, struct buf *body, rpslsig_error *err);
+
+/* `body` is NULL for a file that the server does not have. */
+typedef void rsync_deliver_fn(void *context, const struct url *url, struct buf *body);
+
+/* Small files of transfer->url's module, over one connection. Those that it says nothing of need rsync_get().
+ */
+bool rsync_get_many(struct transfer *transfer, const struct url *urls, size_t count,
+                    rsync_deliver_fn *deliver, void *context, rpslsig_error *err);
+bool rsync_same_module(const struct url *a, const struct url *b);
+
+#define NO_SUCH_FILE "the server has no such regular file"
+#define fail_fetch(err, ...) fail(err, RPSLSIG_FETCH_FAILED, __VA_ARGS__)
+#define fail_too_large(err) \
+    fail(err, RPSLSIG_LIMIT_EXCEEDED, "the file is larger than the limit of %zu bytes", MAX_FILE_BYTES)
+
+#endif
