@@ -1,0 +1,203 @@
+/* rpsl-pki request and issue. */
+#include <stdlib.h>
+
+#include "base/base64.h"
+#include "ca/issue.h"
+#include "ca/options.h"
+#include "ca/publish.h"
+#include "ca/template.h"
+#include "ca/tree.h"
+
+#define REQUEST_LABEL "CERTIFICATE REQUEST"
+
+/* Whatever else a file holds, it might be a key. */
+static bool check_replaceable(const char *path, rpslsig_error *err)
+{
+    struct buf file = {0};
+    struct span body;
+    struct envelope envelope;
+    if (!path || !path_exists(path))
+        return true;
+    bool done = file_read(path, MAX_FILE_BYTES, &file, err);
+    struct span text = buf_span(&file);
+    if (done && text.len && !x509_open_envelope(text, "certificate", &envelope, err) &&
+        (strstr(buf_text(&file), "PRIVATE KEY") ||
+         !(pem_find(text, "CERTIFICATE", &body) || pem_find(text, REQUEST_LABEL, &body))))
+        done = fail(err, RPSLSIG_USAGE, "%s is not just a certificate or a request, so it is not overwritten",
+                    path);
+    buf_wipe(&file);
+    return done;
+}
+
+static bool write_output(const char *path, struct buf *contents, rpslsig_error *err)
+{
+    bool done = check_replaceable(path, err) && file_write_buf(path, contents, WRITE_DURABLE, err);
+    buf_free(contents);
+    return done;
+}
+
+/* The SIA of a subordinate CA. Both stay NULL for a signer. */
+struct addresses_of_ca {
+    char *repository;
+    char *manifest;
+};
+
+static bool choose_addresses(const rpslsig_config *options, const struct cert *wish,
+                             const struct rsa_key *key, struct addresses_of_ca *urls, rpslsig_error *err)
+{
+    if (wish && wish->repository.has_rsync && wish->manifest.has_rsync && !config_given(options, "url")) {
+        urls->repository = url_normalize(wish->repository.urls[0], URL_OF_FOLDER, err);
+        urls->manifest = urls->repository ? url_normalize(wish->manifest.urls[0], URL_OF_FILE, err) : NULL;
+        return urls->manifest != NULL;
+    }
+    urls->repository = options_url(options, "url", NULL, URL_OF_FOLDER, err);
+    if (!urls->repository || !options_check_rsync("url", urls->repository, err))
+        return false;
+    urls->manifest = strdup(url_for_key(urls->repository, key, ".mft").text);
+    return urls->manifest || no_memory(err);
+}
+
+static bool check_role_options(const rpslsig_config *options, rpslsig_error *err)
+{
+    if (config_given(options, "url") && !rpslsig_config_flag(options, "subordinate"))
+        return fail(err, RPSLSIG_USAGE,
+                    "--url is where a subordinate CA publishes, so it goes with --subordinate");
+    return check_replaceable(config_given(options, "output"), err);
+}
+
+char *rpslsig_ca_request(const rpslsig_config *options, rpslsig_error *err)
+{
+    const char *key_path = config_given(options, "key");
+    const char *output = config_given(options, "output");
+    struct resources resources = {0};
+    struct addresses_of_ca urls = {0};
+    struct buf pem = {0};
+    bool done = check_role_options(options, err) && options_resources(options, NULL, &resources, err) &&
+                ((key_path && resources_count(&resources)) ||
+                 fail(err, RPSLSIG_USAGE, "a request needs --key FILE, and --resources or --object"));
+    struct rsa_key *key = done ? key_read_or_create(key_path, options, err) : NULL;
+    done = key &&
+           (!rpslsig_config_flag(options, "subordinate") || choose_addresses(options, NULL, key, &urls, err));
+    struct template template = {.key = key,
+                                .resources = &resources,
+                                .repository_url = urls.repository,
+                                .manifest_url = urls.manifest};
+    done =
+        done && template_write_request(&pem, &template, err) && (!output || write_output(output, &pem, err));
+    rsa_free(key);
+    free(urls.repository);
+    free(urls.manifest);
+    resources_free(&resources);
+    return buf_take_if(&pem, done, err);
+}
+
+struct enrollment {
+    const rpslsig_config *options;
+    struct ca *ca;
+    struct cert *wish; /* from a request */
+    struct rsa_key *own_key;
+    struct resources resources;
+    struct addresses_of_ca urls;
+    struct record record;
+};
+
+static struct cert *read_request(const char *path, rpslsig_error *err)
+{
+    struct buf file = {0};
+    struct cert *wish = NULL;
+    if (file_read(path, MAX_FILE_BYTES, &file, err)) {
+        (void)pem_unwrap(&file, REQUEST_LABEL);
+        wish = buf_ok(&file, err) ? request_decode(buf_span(&file), err) : NULL;
+        if (!wish)
+            error_prefix(err, "%s", path);
+    }
+    buf_free(&file);
+    return wish;
+}
+
+static bool read_wishes(struct enrollment *job, rpslsig_error *err)
+{
+    const char *request = config_given(job->options, "request");
+    const char *name = config_given(job->options, "name");
+    if (!request == !config_given(job->options, "key"))
+        return fail(err, RPSLSIG_USAGE, "give the subject's key with either --request FILE or --key FILE");
+    if ((name && !options_check_name(name, err)) || !check_role_options(job->options, err) ||
+        !options_resources(job->options, &job->ca->cert->resources, &job->resources, err))
+        return false;
+    if (!request)
+        return true;
+    job->wish = read_request(request, err);
+    if (job->wish && cert_is_ca(job->wish) && !rpslsig_config_flag(job->options, "subordinate"))
+        return fail(err, RPSLSIG_BAD_CERTIFICATE,
+                    "%s asks for a CA certificate; grant that with --subordinate", request);
+    return job->wish != NULL;
+}
+
+static bool find_key(struct enrollment *job, struct order *order, rpslsig_error *err)
+{
+    const char *path = config_given(job->options, "key");
+    if (path && tree_check_outside(job->ca, path, err))
+        job->own_key = key_read_or_create(path, job->options, err);
+    order->key = job->wish ? job->wish->key : job->own_key;
+    if (order->key && cert_has_key(job->ca->cert, order->key))
+        return fail(err, RPSLSIG_USAGE, "that is the CA's own key; the subject needs a key of its own");
+    return order->key != NULL;
+}
+
+static bool write_certificate(const char *path, struct span der, rpslsig_error *err)
+{
+    struct buf contents = {0};
+    if (span_ends(span_str(path), SPAN(".cer")) || span_ends(span_str(path), SPAN(".der")))
+        buf_add(&contents, der);
+    else
+        pem_write(&contents, "CERTIFICATE", der);
+    return write_output(path, &contents, err);
+}
+
+static bool enroll(struct enrollment *job, struct report *report, rpslsig_error *err)
+{
+    const rpslsig_config *options = job->options;
+    const char *output = config_given(options, "output");
+    struct order order = {
+        .kind = rpslsig_config_flag(options, "subordinate") ? RECORD_CA : RECORD_SIGNER,
+        .resources = job->wish && !resources_count(&job->resources) ? &job->wish->resources : &job->resources,
+        .start = clock_now(),
+        .end = options_end(options),
+        .label = config_given(options, "name"),
+        .name = config_given(options, "name"),
+        .is_listed = rpslsig_config_flag(options, "listed"),
+    };
+    if (!ca_check_order(job->ca, &order, err) || !ca_load_key(job->ca, options, err) ||
+        !find_key(job, &order, err) ||
+        (order.kind == RECORD_CA && !choose_addresses(options, job->wish, order.key, &job->urls, err)))
+        return false;
+    order.repository_url = job->urls.repository;
+    order.manifest_url = job->urls.manifest;
+    struct path published;
+    if (!ca_issue(job->ca, &order, &job->record, err) ||
+        !tree_path(job->ca, job->record.url, URL_OF_FILE, &published, err))
+        return false;
+    report_certificate(report, job->record.cert, job->record.url);
+    report_text(report, "file", span_str(published.text));
+    if (job->ca->kind == CA_DELEGATED)
+        report_text(report, "note", SPAN(DELEGATED_NOTE));
+    /* A name may have replaced a certificate, which the CRL must then list. */
+    bool changes_point = order.kind == RECORD_CA || order.is_listed || order.name;
+    return (!changes_point || ca_publish(job->ca, options, NULL, err)) &&
+           (!output || write_certificate(output, job->record.cert->der, err));
+}
+
+char *rpslsig_ca_issue(const rpslsig_config *options, rpslsig_error *err)
+{
+    struct enrollment job = {.options = options, .ca = options_open_ca(options, err)};
+    struct report report = report_start(options);
+    bool done = job.ca && read_wishes(&job, err) && enroll(&job, &report, err);
+    ca_free(job.ca);
+    shared_release(job.wish);
+    rsa_free(job.own_key);
+    resources_free(&job.resources);
+    free(job.urls.repository);
+    free(job.urls.manifest);
+    record_free(&job.record);
+    return report_finish(&report, done, err);
+}

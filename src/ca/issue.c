@@ -1,0 +1,128 @@
+#include "ca/issue.h"
+
+#include "ca/template.h"
+#include "ca/tree.h"
+
+#define SIGNER_LIFETIME (365 * DAY)
+#define CA_LIFETIME (5 * SIGNER_LIFETIME)
+
+static bool check_resources(const struct ca *ca, const struct resources *wanted, rpslsig_error *err)
+{
+    const struct resources *held = &ca->cert->resources;
+    struct buf excess = {0};
+    if (!resources_count(wanted) || resources_inherit(wanted))
+        return fail(err, RPSLSIG_USAGE, "the resources are not spelled out: give --resources or --object");
+    bool overclaims = resources_write_excess(&excess, wanted, held);
+    if (overclaims) {
+        buf_str(&excess, "; it holds ");
+        resources_write(&excess, held, FEW_RESOURCES);
+        error_set(err, RPSLSIG_OVERCLAIM, "the CA does not hold %s", buf_text(&excess));
+    }
+    buf_free(&excess);
+    return !overclaims;
+}
+
+static struct template template_under(const struct ca *ca, struct rsa_key *key,
+                                      const struct resources *resources)
+{
+    return (struct template){.key = key,
+                             .resources = resources,
+                             .issuer = ca->cert,
+                             .issuer_key = ca->key,
+                             .issuer_url = ca->settings[CA_CERT_URL],
+                             .crl_url = ca->settings[CA_CRL_URL]};
+}
+
+static char *choose_url(const struct ca *ca, const struct order *order, const struct cert *cert,
+                        rpslsig_error *err)
+{
+    const char *crl = ca->settings[CA_CRL_URL];
+    struct buf url = {0};
+    if (order->kind == RECORD_CA || order->is_listed)
+        buf_add(&url, span_of(crl, (size_t)(path_name(crl) - crl)));
+    else
+        buf_str(&url, ca->settings[CA_SIGNERS_URL]);
+    if (order->name)
+        buf_str(&url, order->name);
+    else
+        buf_hex(&url, order->kind == RECORD_CA ? cert->subject_key : cert->serial);
+    buf_str(&url, ".cer");
+    return buf_take(&url, err);
+}
+
+static bool commit(const struct ca *ca, const struct order *order, struct record *record, rpslsig_error *err)
+{
+    struct ca_counters counters = {0};
+    bool can_replace = order->name || order->kind == RECORD_CA;
+    int lock = ca_lock(ca, err);
+    bool done = lock >= 0 && (!can_replace || ca_read_counters(ca, &counters, err));
+    record->order = can_replace ? ++counters.number : 0;
+    done = done && (!can_replace || ca_write_counters(ca, counters, err)) &&
+           record_save(ca, record, WRITE_EXCLUSIVE, err) && tree_put(ca, record->url, record->cert->der, err);
+    file_unlock(lock);
+    return done;
+}
+
+bool ca_check_order(const struct ca *ca, const struct order *order, rpslsig_error *err)
+{
+    if (ca->kind == CA_DELEGATED && (order->kind == RECORD_CA || order->is_listed))
+        return fail(err, RPSLSIG_USAGE,
+                    "that must go on the manifest, which belongs to the delegated CA's own software");
+    if (order->end <= earlier(order->start, clock_now()))
+        return fail(err, RPSLSIG_USAGE, "expires: %s has passed", time_text(order->end).text);
+    return (cert_check_dates(ca->cert, clock_now(), err) || fail_in(err, "%s", ca->folder.text)) &&
+           check_resources(ca, order->resources, err);
+}
+
+bool ca_issue(const struct ca *ca, const struct order *order, struct record *record, rpslsig_error *err)
+{
+    if (!ca_check_order(ca, order, err))
+        return false;
+    int64_t now = clock_now();
+    int64_t usual_end = later(now, order->start) + (order->kind == RECORD_CA ? CA_LIFETIME : SIGNER_LIFETIME);
+    struct template template = template_under(ca, order->key, order->resources);
+    template.not_before = earlier(now, order->start) - BACKDATE_SECONDS;
+    template.not_after = earlier(order->end == LAST_TIME ? usual_end : order->end, ca->cert->not_after);
+    template.repository_url = order->repository_url;
+    template.manifest_url = order->manifest_url;
+
+    *record = (struct record){.kind = order->kind, .issued = now, .cert = template_sign(&template, err)};
+    if (!record->cert)
+        return false;
+    record->url = choose_url(ca, order, record->cert, err);
+    record->label = strdup(order->label ? order->label : "");
+    return record->url && record->label ? commit(ca, order, record, err) : no_memory(err);
+}
+
+bool ca_issue_object(const struct ca *ca, const struct object_order *order, struct buf *object,
+                     rpslsig_error *err)
+{
+    bool is_manifest = order->type == &manifest_payload;
+    /* All three, as validators expect of a manifest; under an external anchor there are none. */
+    struct resources inherited = {0};
+    for (enum family family = 0; family < FAMILY_COUNT; family++)
+        inherited.sets[family].inherits = is_manifest;
+    struct template template = template_under(ca, rsa_generate(err), &inherited);
+    template.not_before = order->start;
+    template.not_after = order->end;
+    template.object_url = order->url;
+
+    struct record record = {.kind = is_manifest ? RECORD_MANIFEST : RECORD_TRUST_ANCHOR,
+                            .url = strdup(order->url),
+                            .label = strdup(""),
+                            .order = order->order,
+                            .issued = clock_now(),
+                            .cert = template.key ? template_sign(&template, err) : NULL};
+    bool done = record.cert && ((record.url && record.label) || no_memory(err));
+    if (done) {
+        struct signed_object_parts parts = {order->type, order->content, record.cert->der, template.key,
+                                            order->start};
+        done = signed_object_encode(object, &parts, err);
+    }
+    if (done && !is_manifest)
+        buf_join(&record.object, object);
+    done = done && buf_ok(&record.object, err) && record_save(ca, &record, WRITE_EXCLUSIVE, err);
+    rsa_free(template.key);
+    record_free(&record);
+    return done;
+}

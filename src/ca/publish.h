@@ -1,0 +1,12 @@
+/* Bringing the published tree up to date with a CA's records. */
+#ifndef CA_PUBLISH_H
+#define CA_PUBLISH_H
+
+#include "base/report.h"
+#include "ca/folder.h"
+
+/* Writes a fresh CRL and manifest, and any certificate that is missing. A delegated CA gets only the latter.
+ * Takes `next-update` from `options`, and adds what it did to `report` unless that is NULL. */
+bool ca_publish(struct ca *ca, const rpslsig_config *options, struct report *report, rpslsig_error *err);
+
+#endif

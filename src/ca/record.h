@@ -1,0 +1,45 @@
+/* What a CA has issued: one file for each certificate, named by its serial number. */
+#ifndef CA_RECORD_H
+#define CA_RECORD_H
+
+#include "ca/folder.h"
+
+#define RECORDS_FOLDER "issued"
+
+enum record_kind {
+    RECORD_SIGNER,
+    RECORD_CA,
+    RECORD_MANIFEST,     /* the EE certificate of a manifest */
+    RECORD_TRUST_ANCHOR, /* that of a .rta */
+};
+
+struct record {
+    enum record_kind kind;
+    char *url;
+    char *label;    /* what it is for; may be empty */
+    uint64_t order; /* of the records with one URL, the highest replaces and revokes the others */
+    int64_t issued;
+    int64_t revoked; /* 0 if it is not */
+    bool is_replaced;
+    struct cert *cert;
+    struct buf object; /* the .rta that is published in the certificate's stead */
+};
+
+struct records {
+    struct record *items; /* by URL, then by order */
+    size_t count;
+};
+
+/* The caller holds the CA's lock. `flags` is 0 or WRITE_EXCLUSIVE. */
+bool record_save(const struct ca *ca, const struct record *record, unsigned flags, rpslsig_error *err);
+void record_delete(const struct ca *ca, const struct record *record);
+void record_free(struct record *record);
+const char *record_kind_name(const struct record *record);
+/* What is published at its URL. */
+struct span record_contents(const struct record *record);
+
+/* Into zeroed `records`. A damaged record is an error, since it may hold a revocation. */
+bool records_load(const struct ca *ca, struct records *records, rpslsig_error *err);
+void records_free(struct records *records);
+
+#endif

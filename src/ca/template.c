@@ -1,0 +1,145 @@
+#include "ca/template.h"
+
+#include "base/base64.h"
+#include "base/der_write.h"
+#include "rpki/oid.h"
+
+/* Random, since a delegated CA's own software numbers certificates too. */
+#define SERIAL_BYTES 16
+
+static void put_subject(struct buf *out, const struct template *template)
+{
+    struct key_id id = rsa_key_id(template->key);
+    size_t start = out->len;
+    der_put(out, DER_OID, SPAN(OID_COMMON_NAME));
+    size_t text = out->len;
+    if (!template->common_name)
+        buf_hex(out, BYTES_OF(id));
+    /* A PrintableString has no underscore. */
+    for (const char *c = template->common_name; c && *c; c++)
+        buf_byte(out, *c == '_' ? '-' : (uint8_t)*c);
+    der_wrap(out, text, DER_PRINTABLE_STRING);
+    der_wrap(out, start, DER_SEQUENCE);
+    der_wrap(out, start, DER_SET);
+    der_wrap(out, start, DER_SEQUENCE);
+}
+
+static void put_extension(struct buf *out, struct span oid, bool is_critical, struct span value)
+{
+    size_t start = out->len;
+    buf_add(out, value);
+    x509_wrap_extension(out, start, oid, is_critical);
+}
+
+static void put_access(struct buf *out, struct span method, const char *url)
+{
+    size_t start = out->len;
+    if (!url)
+        return;
+    der_put(out, DER_OID, method);
+    der_put(out, DER_IMPLICIT(6), span_str(url));
+    der_wrap(out, start, DER_SEQUENCE);
+}
+
+/* Those that a request asks for. */
+static void put_subject_extensions(struct buf *out, const struct template *template)
+{
+    if (template->repository_url)
+        put_extension(out, SPAN(OID_BASIC_CONSTRAINTS), true, SPAN("\x30\x03\x01\x01\xff"));
+    put_extension(out, SPAN(OID_KEY_USAGE), true, template->repository_url ? KEY_USAGE_CA : KEY_USAGE_EE);
+    size_t start = out->len;
+    put_access(out, SPAN(OID_CA_REPOSITORY), template->repository_url);
+    put_access(out, SPAN(OID_RPKI_MANIFEST), template->manifest_url);
+    put_access(out, SPAN(OID_SIGNED_OBJECT), template->object_url);
+    if (out->len > start) {
+        der_wrap(out, start, DER_SEQUENCE);
+        x509_wrap_extension(out, start, SPAN(OID_SUBJECT_ACCESS), false);
+    }
+    start = out->len;
+    resources_encode_ip(out, template->resources);
+    if (out->len > start)
+        x509_wrap_extension(out, start, SPAN(OID_IP_RESOURCES), true);
+    start = out->len;
+    resources_encode_as(out, template->resources);
+    if (out->len > start)
+        x509_wrap_extension(out, start, SPAN(OID_AS_RESOURCES), true);
+}
+
+static void put_issuer_extensions(struct buf *out, const struct template *template)
+{
+    x509_put_authority_key(out, template->issuer_key);
+    size_t start = out->len;
+    der_put(out, DER_IMPLICIT(6), span_str(template->crl_url));
+    der_wrap(out, start, DER_EXPLICIT(0));
+    der_wrap(out, start, DER_EXPLICIT(0));
+    der_wrap(out, start, DER_SEQUENCE);
+    der_wrap(out, start, DER_SEQUENCE);
+    x509_wrap_extension(out, start, SPAN(OID_CRL_POINTS), false);
+    start = out->len;
+    put_access(out, SPAN(OID_CA_ISSUERS), template->issuer_url);
+    der_wrap(out, start, DER_SEQUENCE);
+    x509_wrap_extension(out, start, SPAN(OID_AUTHORITY_ACCESS), false);
+}
+
+static void put_extensions(struct buf *out, const struct template *template)
+{
+    struct key_id id = rsa_key_id(template->key);
+    size_t start = out->len;
+    der_put(out, DER_OCTET_STRING, BYTES_OF(id));
+    x509_wrap_extension(out, start, SPAN(OID_SUBJECT_KEY_ID), false);
+    if (template->issuer)
+        put_issuer_extensions(out, template);
+    put_extension(out, SPAN(OID_POLICIES), true, SPAN("\x30\x0c\x30\x0a\x06\x08" OID_RPKI_POLICY));
+    put_subject_extensions(out, template);
+    der_wrap(out, start, DER_SEQUENCE);
+    der_wrap(out, start, DER_EXPLICIT(3));
+}
+
+struct cert *template_sign(const struct template *template, rpslsig_error *err)
+{
+    uint8_t serial[SERIAL_BYTES];
+    if (!random_bytes(serial, sizeof serial, err))
+        return NULL;
+    /* Positive, and always of the same length. */
+    serial[0] = (serial[0] & 0x3f) | 0x40;
+
+    struct buf out = {0};
+    der_put(&out, DER_EXPLICIT(0), SPAN("\x02\x01\x02"));
+    der_put(&out, DER_INTEGER, span_of(serial, sizeof serial));
+    buf_add(&out, ALGORITHM_SHA256_RSA);
+    if (template->issuer)
+        buf_add(&out, template->issuer->subject.der);
+    else
+        put_subject(&out, template);
+    size_t validity = out.len;
+    der_put_time(&out, template->not_before);
+    der_put_time(&out, template->not_after);
+    der_wrap(&out, validity, DER_SEQUENCE);
+    put_subject(&out, template);
+    buf_add(&out, rsa_spki(template->key));
+    put_extensions(&out, template);
+    bool is_sealed = x509_seal(&out, template->issuer ? template->issuer_key : template->key, err);
+    struct cert *cert = is_sealed ? cert_decode(buf_span(&out), err) : NULL;
+    buf_free(&out);
+    return cert;
+}
+
+bool template_write_request(struct buf *out, const struct template *template, rpslsig_error *err)
+{
+    struct buf der = {0};
+    der_put_number(&der, 0);
+    put_subject(&der, template);
+    buf_add(&der, rsa_spki(template->key));
+    size_t attribute = der.len;
+    der_put(&der, DER_OID, SPAN(OID_EXTENSION_REQUEST));
+    size_t extensions = der.len;
+    put_subject_extensions(&der, template);
+    der_wrap(&der, extensions, DER_SEQUENCE);
+    der_wrap(&der, extensions, DER_SET);
+    der_wrap(&der, attribute, DER_SEQUENCE);
+    der_wrap(&der, attribute, DER_EXPLICIT(0));
+    bool done = x509_seal(&der, template->key, err);
+    pem_write(out, "CERTIFICATE REQUEST", buf_span(&der));
+    buf_free(&der);
+    return done && buf_ok(out, err);
+}
