@@ -1,0 +1,172 @@
+#include "sig/attribute.h"
+
+#include "base/base64.h"
+#include "base/limits.h"
+#include "base/pattern.h"
+#include "base/url.h"
+
+#define malformed(err, ...) fail(err, RPSLSIG_MALFORMED_SIGNATURE, __VA_ARGS__)
+#define VERSION "rpkiv1"
+#define METHOD "sha256WithRSAEncryption"
+#define INDENT "                "
+#define FOLD_WIDTH 60
+
+/* The fields before b=, which is last. */
+static const char field_names[] = "vcmtax";
+enum { FIELD_V, FIELD_C, FIELD_M, FIELD_T, FIELD_A, FIELD_X, FIELD_COUNT };
+
+static struct pattern field_pattern = {.text = "\\G(?:b=|([A-Za-z]++)=([!-:<-~]*+)(?:; ?|$))"};
+static struct pattern version_pattern = {.text = "(?:^|; ?)v=([!-:<-~]++)(?:;|$)"};
+
+static bool store_field(struct span name, struct span value, struct span *values, rpslsig_error *err)
+{
+    size_t field = name.len == 1 ? span_find(SPAN(field_names), name.data[0]) : FIELD_COUNT;
+    if (field == FIELD_COUNT)
+        return malformed(err, "unknown field %.*s= (RFC 7909 2.1)", QUOTED(name));
+    if (values[field].data)
+        return malformed(err, "field %c= occurs twice (RFC 7909 2.1)", field_names[field]);
+    if (!value.len)
+        return malformed(err, "field %c= is empty (RFC 7909 2.1)", field_names[field]);
+    values[field] = value;
+    return true;
+}
+
+static bool split_fields(struct matcher *matcher, struct signature_fields *fields, struct span *values,
+                         rpslsig_error *err)
+{
+    struct span text = buf_span(&fields->text);
+    size_t at = 0;
+    for (; matcher_find(matcher, text, at); at += matcher->groups[0].len) {
+        if (!matcher->groups[1].data) {
+            fields->signed_part = span_upto(text, at + 2);
+            fields->encoded = span_from(text, at + 2);
+            return !span_has(fields->encoded, ';') ||
+                   malformed(err, "b= is not the last field (RFC 7909 2.1)");
+        }
+        if (!store_field(matcher->groups[1], matcher->groups[2], values, err))
+            return false;
+    }
+    if (at == text.len)
+        return malformed(err, "field b= is missing (RFC 7909 2.1)");
+    struct span rest = span_upto(span_from(text, at), 40);
+    return malformed(err, "expected \"name=value;\" with no space in it, at \"%.*s\" (RFC 7909 2.1)",
+                     QUOTED(rest));
+}
+
+/* The version defines all the other fields, so another version's are not ours to fault. */
+static bool check_version(struct span version, rpslsig_error *err)
+{
+    if (version.data && !span_equal(version, SPAN(VERSION)))
+        return fail(err, RPSLSIG_UNSUPPORTED, "version %.*s is not " VERSION, QUOTED(version));
+    return true;
+}
+
+static bool parse_fields(struct signature_fields *fields, struct span *values, rpslsig_error *err)
+{
+    struct matcher matcher = matcher_start(&field_pattern);
+    bool is_split = split_fields(&matcher, fields, values, err);
+    bool has_matched = matcher_finish(&matcher);
+    if (!is_split && !values[FIELD_V].data) {
+        matcher = matcher_start(&version_pattern);
+        if (matcher_find(&matcher, buf_span(&fields->text), 0))
+            values[FIELD_V] = matcher.groups[1];
+        has_matched = matcher_finish(&matcher) && has_matched;
+    }
+    if (!has_matched)
+        return no_memory(err);
+    return check_version(values[FIELD_V], err) && is_split;
+}
+
+static bool parse_time(struct span text, char field, int64_t *time, rpslsig_error *err)
+{
+    if (!time_parse(text, time) || !span_ends(text, SPAN("Z")))
+        return malformed(err, "%c=%.*s is not an RFC 3339 time that ends in Z (RFC 7909 2.1)", field,
+                         QUOTED(text));
+    return true;
+}
+
+static bool check_names(struct span names, rpslsig_error *err)
+{
+    struct span seen[MAX_SIGNED_NAMES];
+    size_t count = 0;
+    for (struct span name; span_split(&names, '+', &name); seen[count++] = name) {
+        if (count == MAX_SIGNED_NAMES)
+            return fail(err, RPSLSIG_LIMIT_EXCEEDED, "a= has more than the limit of %d names",
+                        MAX_SIGNED_NAMES);
+        if (!span_is_name(name))
+            return malformed(err, "\"%.*s\" in a= is not an attribute name (RFC 7909 2.1)", QUOTED(name));
+        for (size_t i = 0; i < count; i++)
+            if (span_equal_nocase(seen[i], name))
+                return malformed(err, "a= names %.*s twice (RFC 7909 2.1)", QUOTED(name));
+    }
+    return true;
+}
+
+static bool parse(struct signature_fields *fields, rpslsig_error *err)
+{
+    struct span values[FIELD_COUNT] = {0};
+    if (!parse_fields(fields, values, err))
+        return false;
+    for (size_t field = 0; field < FIELD_X; field++)
+        if (!values[field].data)
+            return malformed(err, "field %c= is missing (RFC 7909 2.1)", field_names[field]);
+    fields->expires = LAST_TIME;
+    if (!parse_time(values[FIELD_T], 't', &fields->time, err) ||
+        (values[FIELD_X].data && !parse_time(values[FIELD_X], 'x', &fields->expires, err)) ||
+        !check_names(values[FIELD_A], err))
+        return false;
+    fields->url = values[FIELD_C];
+    fields->method = values[FIELD_M];
+    fields->names = values[FIELD_A];
+    return true;
+}
+
+bool signature_parse(struct signature_fields *fields, const struct rpsl *rpsl, size_t i, rpslsig_error *err)
+{
+    rpsl_value(rpsl, i, &fields->text);
+    return buf_ok(&fields->text, err) && parse(fields, err);
+}
+
+bool signature_decode(const struct signature_fields *fields, struct buf *bytes, rpslsig_error *err)
+{
+    if (!span_equal_nocase(fields->method, SPAN(METHOD)))
+        return fail(err, RPSLSIG_UNSUPPORTED, "method %.*s is not " METHOD " (RFC 7935 2)",
+                    QUOTED(fields->method));
+    if (!base64_decode(fields->encoded, bytes) || !fields->encoded.len)
+        return malformed(err, "b= is empty or is not base64 (RFC 7909 2.1)");
+    return buf_ok(bytes, err);
+}
+
+void signature_write_signed_part(struct buf *out, const struct signature_fields *fields)
+{
+    buf_str(out, "v=" VERSION "; c=");
+    url_encode_for_signature(out, fields->url);
+    buf_str(out, "; m=" METHOD "; t=");
+    buf_str(out, time_text(fields->time).text);
+    if (fields->expires != LAST_TIME) {
+        buf_str(out, "; x=");
+        buf_str(out, time_text(fields->expires).text);
+    }
+    buf_str(out, "; a=");
+    buf_add(out, fields->names);
+    buf_str(out, "; b=");
+}
+
+void signature_write(struct buf *out, struct span signed_part, struct span bytes, const char *newline)
+{
+    struct buf fold = {0};
+    buf_printf(&fold, "%s" INDENT, newline);
+    buf_str(out, "signature:      ");
+    size_t used = 0;
+    for (struct span field; span_split(&signed_part, ' ', &field); used += field.len + 1) {
+        if (used && (used + field.len > FOLD_WIDTH || !signed_part.data)) {
+            buf_join(out, &fold);
+            used = 0;
+        }
+        buf_str(out, used ? " " : "");
+        buf_add(out, field);
+    }
+    base64_encode(out, bytes, FOLD_WIDTH, buf_text(&fold));
+    buf_str(out, newline);
+    buf_free(&fold);
+}

@@ -1,0 +1,30 @@
+/* The syntax of the signature attribute (RFC 7909 2.1). */
+#ifndef SIG_ATTRIBUTE_H
+#define SIG_ATTRIBUTE_H
+
+#include "crypto/crypto.h"
+#include "rpsl/object.h"
+
+/* The spans point into `text`. */
+struct signature_fields {
+    struct buf text; /* the value, on one line */
+    struct span url;
+    struct span method;
+    struct span names;
+    struct span encoded;     /* b= */
+    struct span signed_part; /* the value, cut after "b=" */
+    int64_t time;
+    int64_t expires; /* LAST_TIME if there is no x= */
+};
+
+/* Into zeroed `fields`, whose text is to be freed whatever this returns. It looks at neither m= nor b=. */
+bool signature_parse(struct signature_fields *fields, const struct rpsl *rpsl, size_t i, rpslsig_error *err);
+/* Checks the method, and decodes b=. */
+bool signature_decode(const struct signature_fields *fields, struct buf *bytes, rpslsig_error *err);
+
+/* Writes the value up to and including "b=", on one line, from `url`, `names`, `time` and `expires`. */
+void signature_write_signed_part(struct buf *out, const struct signature_fields *fields);
+/* Writes the whole attribute, folded. */
+void signature_write(struct buf *out, struct span signed_part, struct span bytes, const char *newline);
+
+#endif

@@ -1,0 +1,141 @@
+/* A verdict as a line of text or JSON. */
+#include "base/json.h"
+#include "base/text.h"
+#include "canon/canon.h"
+#include "sig/verdict.h"
+
+/* Repeats are found by searching, so an object with more distinct names than this lists only its first ones.
+ */
+#define MAX_NAMES_LISTED 1000
+
+static bool is_signed(const rpslsig_verdict *verdict, struct span name)
+{
+    for (size_t i = 0; i < verdict->signature_count; i++)
+        if (!verdict->signatures[i].reason && canon_names_have(verdict->signatures[i].fields.names, name))
+            return true;
+    return span_equal_nocase(name, SIGNATURE_NAME);
+}
+
+void verdict_each_unsigned(const rpslsig_verdict *verdict, void (*each)(struct buf *out, struct span name),
+                           struct buf *out)
+{
+    const struct rpsl *rpsl = &verdict->rpsl;
+    uint32_t seen[MAX_NAMES_LISTED];
+    size_t count = 0;
+    for (size_t i = 0; rpsl->class && i < rpsl->count && count < MAX_NAMES_LISTED; i++) {
+        struct span name = rpsl_name(rpsl, i);
+        size_t earlier_use = count;
+        while (earlier_use && !span_equal_nocase(rpsl_name(rpsl, seen[earlier_use - 1]), name))
+            earlier_use--;
+        if (earlier_use)
+            continue;
+        seen[count++] = (uint32_t)i;
+        if (!is_signed(verdict, name))
+            each(out, name);
+    }
+}
+
+/* Names are letters, digits, hyphens and underscores, so they need no escaping. */
+static void write_json_name(struct buf *out, struct span name)
+{
+    json_open(out, NULL, '"');
+    buf_lower(out, name);
+    buf_byte(out, '"');
+}
+
+void verdict_write_json_outcome(struct buf *out, rpslsig_status status, rpslsig_reason reason,
+                                const char *message)
+{
+    json_string(out, "status", rpslsig_status_name(status));
+    json_string(out, "reason", rpslsig_reason_name(reason));
+    json_string(out, "message", message);
+}
+
+static void write_json_signature(struct buf *out, const struct rpsl *rpsl, const rpslsig_signature *signature)
+{
+    json_open(out, NULL, '{');
+    verdict_write_json_outcome(out, reason_status(signature->reason), signature->reason, signature->message);
+    json_string(out, "url", signature->url);
+    json_open(out, "attributes", '[');
+    struct span names = signature->fields.names;
+    for (struct span name; span_split(&names, '+', &name);)
+        write_json_name(out, name);
+    buf_byte(out, ']');
+    json_string(out, "not_before", signature->signer ? time_text(signature->not_before).text : NULL);
+    json_string(out, "not_after", signature->signer ? time_text(signature->not_after).text : NULL);
+    json_open(out, "covers", '[');
+    if (signature->covers) {
+        buf_byte(out, '"');
+        key_write_parts(out, rpsl, signature->covers, "\",\"");
+        buf_byte(out, '"');
+    }
+    buf_byte(out, ']');
+    json_string(out, "anchor", rpslsig_signature_anchor(signature));
+    json_bool(out, "pinned", signature->signer && !signature->signer->issuer);
+    buf_byte(out, '}');
+}
+
+static const char *unless_empty(const char *text)
+{
+    return *text ? text : NULL;
+}
+
+void verdict_write_json(struct buf *out, const rpslsig_verdict *verdict)
+{
+    json_string(out, "class", unless_empty(rpslsig_verdict_class(verdict)));
+    json_string(out, "key", unless_empty(rpslsig_verdict_key(verdict)));
+    verdict_write_json_outcome(out, verdict->status, verdict->reason, rpslsig_verdict_message(verdict));
+    json_open(out, "unsigned_attributes", '[');
+    verdict_each_unsigned(verdict, write_json_name, out);
+    buf_byte(out, ']');
+    json_open(out, "signatures", '[');
+    for (size_t i = 0; i < verdict->signature_count; i++)
+        write_json_signature(out, &verdict->rpsl, &verdict->signatures[i]);
+    buf_byte(out, ']');
+}
+
+void verdict_write_outcome(struct buf *out, rpslsig_status status, rpslsig_reason reason, const char *message)
+{
+    buf_str(out, rpslsig_status_name(status));
+    if (reason) {
+        buf_str(out, " (");
+        buf_str(out, rpslsig_reason_name(reason));
+        buf_byte(out, ')');
+    }
+    buf_str(out, ": ");
+    buf_str(out, message);
+}
+
+static void write_line(struct buf *out, const rpslsig_verdict *verdict, const char *file)
+{
+    const char *class = rpslsig_verdict_class(verdict);
+    const char *key = rpslsig_verdict_key(verdict);
+    text_escape(out, span_str(file));
+    buf_byte(out, ':');
+    buf_decimal(out, verdict->object->line);
+    buf_str(out, ": ");
+    if (*class) {
+        buf_str(out, class);
+        buf_str(out, *key ? " " : "");
+        buf_str(out, key);
+        buf_str(out, ": ");
+    }
+    verdict_write_outcome(out, verdict->status, verdict->reason, rpslsig_verdict_message(verdict));
+}
+
+char *rpslsig_verdict_format(const rpslsig_verdict *verdict, const char *file, unsigned flags,
+                             rpslsig_error *err)
+{
+    struct buf out = {0};
+    if (flags & RPSLSIG_JSON) {
+        json_open(&out, NULL, '{');
+        json_string(&out, "file", file);
+        json_number(&out, "line", verdict->object->line);
+        verdict_write_json(&out, verdict);
+        buf_byte(&out, '}');
+    } else {
+        write_line(&out, verdict, file);
+    }
+    buf_byte(&out, '\n');
+    return buf_take(&out, err);
+}

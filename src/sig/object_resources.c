@@ -1,0 +1,25 @@
+/* An object's key as options for issuing a certificate. */
+#include "base/config.h"
+#include "base/notation.h"
+#include "rpsl/object.h"
+
+static bool add_resource(rpslsig_config *options, struct span key, struct resource resource,
+                         rpslsig_error *err)
+{
+    struct buf text = {0};
+    resource_write(&text, resource);
+    bool done = buf_ok(&text, err) && config_add(options, key, buf_span(&text), NULL, err);
+    buf_free(&text);
+    return done;
+}
+
+bool rpslsig_config_add_object(rpslsig_config *options, const rpslsig_object *object, rpslsig_error *err)
+{
+    struct rpsl rpsl;
+    bool done = rpsl_parse(&rpsl, object, err);
+    if (done && rpsl.class)
+        done = add_resource(options, SPAN("resources"), rpsl.key.resource, err) &&
+               (!rpsl.class->has_origin || add_resource(options, SPAN("origins"), rpsl.key.origin, err));
+    rpsl_free(&rpsl);
+    return done;
+}

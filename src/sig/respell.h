@@ -1,0 +1,12 @@
+/* Rewriting an object, before it is signed, into the form that registries store unchanged. */
+#ifndef SIG_RESPELL_H
+#define SIG_RESPELL_H
+
+#include "rpsl/object.h"
+
+/* Appends the value that IRRd and the RIPE Database would store for attribute `i`, whose value is `value`. */
+void respell_value(struct buf *out, const struct rpsl *rpsl, size_t i, struct span value);
+/* Appends attribute `i` with another value. Its spacing and comments stay. */
+void respell_replace(struct buf *out, const struct rpsl *rpsl, size_t i, struct span value);
+
+#endif

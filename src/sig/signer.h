@@ -1,0 +1,22 @@
+/* What a signer is made of. */
+#ifndef SIG_SIGNER_H
+#define SIG_SIGNER_H
+
+#include "ca/folder.h"
+
+struct rpslsig_signer {
+    /* Either these three, */
+    struct rsa_key *key;
+    struct cert *cert;
+    char *url;
+    /* or a CA that issues a certificate for each object. */
+    struct ca *ca;
+
+    struct buf extra_names; /* each with a + before it */
+    int64_t time;
+    int64_t expires;
+    bool replaces;
+    bool is_verbatim;
+};
+
+#endif

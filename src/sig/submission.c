@@ -1,0 +1,344 @@
+/* Deciding whether a registry should store an object. docs/irrd.md has the rules. */
+#include <stdlib.h>
+
+#include "base/json.h"
+#include "rpsl/key.h"
+#include "sig/verdict.h"
+
+#define PART_COUNT (RPSLSIG_SUBMISSION_KEY + 1)
+
+struct rpslsig_submission {
+    struct buf parts[PART_COUNT];
+    bool has[PART_COUNT];
+};
+
+struct hearing {
+    const rpslsig_submission *submission;
+    struct inspection inspection;
+    enum mode mode;
+    rpslsig_verdict *verdict; /* NULL unless the text is one object */
+    rpslsig_decision decision;
+    struct buf report;
+};
+
+rpslsig_submission *rpslsig_submission_new(rpslsig_error *err)
+{
+    rpslsig_submission *submission = calloc(1, sizeof *submission);
+    if (!submission)
+        no_memory(err);
+    return submission;
+}
+
+bool rpslsig_submission_set(rpslsig_submission *submission, rpslsig_submission_part part, const void *data,
+                            size_t size, rpslsig_error *err)
+{
+    if ((unsigned)part >= PART_COUNT)
+        return fail(err, RPSLSIG_USAGE, "%d is not a part of a submission", (int)part);
+    buf_free(&submission->parts[part]);
+    buf_add(&submission->parts[part], span_of(data, size));
+    submission->has[part] = true;
+    return buf_ok(&submission->parts[part], err);
+}
+
+void rpslsig_submission_free(rpslsig_submission *submission)
+{
+    for (size_t i = 0; submission && i < PART_COUNT; i++)
+        buf_free(&submission->parts[i]);
+    free(submission);
+}
+
+static struct span part_of(const struct hearing *hearing, rpslsig_submission_part part)
+{
+    return buf_span(&hearing->submission->parts[part]);
+}
+
+/* Leaves *object NULL unless the text is exactly one object. */
+static bool read_one(struct span text, rpslsig_object **object, rpslsig_error *err)
+{
+    rpslsig_object *second = NULL;
+    rpslsig_reader *reader = rpslsig_reader_from_memory(text.data, text.len, 0, err);
+    *object = NULL;
+    bool is_read =
+        reader && rpslsig_reader_next(reader, 0, object, err) && rpslsig_reader_next(reader, 0, &second, err);
+    if (!is_read || second || rpslsig_reader_is_compressed(reader)) {
+        rpslsig_object_free(*object);
+        *object = NULL;
+    }
+    rpslsig_object_free(second);
+    rpslsig_reader_free(reader);
+    return is_read || !error_is_abort(err);
+}
+
+static bool has_source(const struct rpsl *rpsl, struct buf *source)
+{
+    size_t i = rpsl_find(rpsl, SPAN("source"), 0);
+    if (i == rpsl->count || rpsl_find(rpsl, SPAN("source"), i + 1) < rpsl->count)
+        return false;
+    rpsl_value(rpsl, i, source);
+    return span_is_name(buf_span(source));
+}
+
+/* Text whose source is in doubt gets the strictest mode, so that garbling it gains nothing. */
+static void choose_rule(struct hearing *hearing, const struct rpsl *rpsl)
+{
+    const rpslsig_verifier *verifier = hearing->inspection.verifier;
+    struct buf source = {0};
+    bool is_known = hearing->submission->has[RPSLSIG_SUBMISSION_SOURCE];
+    if (is_known)
+        buf_add(&source, part_of(hearing, RPSLSIG_SUBMISSION_SOURCE));
+    else
+        is_known = rpsl && has_source(rpsl, &source);
+    struct source_rule chosen = verifier_rule(verifier, 0);
+    for (size_t i = 1; i < verifier->rule_count; i++) {
+        struct source_rule rule = verifier_rule(verifier, i);
+        if (is_known ? span_equal_nocase(span_str(rule.name), buf_span(&source)) : rule.mode > chosen.mode)
+            chosen = rule;
+    }
+    hearing->mode = chosen.mode;
+    hearing->inspection.policy.required_names = chosen.required_names;
+    hearing->report.failed |= source.failed;
+    buf_free(&source);
+}
+
+/* A refusal outranks "try again later". Always true, so that a rule can end in `return object_to(...)`. */
+static bool object_to(struct hearing *hearing, rpslsig_decision decision, const char *message)
+{
+    if (hearing->decision != RPSLSIG_REFUSE)
+        hearing->decision = decision;
+    if (message)
+        buf_printf(&hearing->report, "%s\n", message);
+    return true;
+}
+
+static bool has_failure(const rpslsig_verdict *verdict, rpslsig_status status)
+{
+    for (size_t i = 0; i < verdict->signature_count; i++)
+        if (reason_status(verdict->signatures[i].reason) == status)
+            return true;
+    return verdict->status == status;
+}
+
+/* Verifies another text that the submission carries. *verdict stays NULL unless that is one object. */
+static bool verify_part(const struct hearing *hearing, rpslsig_submission_part part,
+                        const struct inspection *inspection, rpslsig_verdict **verdict, rpslsig_error *err)
+{
+    rpslsig_object *object = NULL;
+    bool done = read_one(part_of(hearing, part), &object, err);
+    *verdict = object ? verify_object(inspection, object, err) : NULL;
+    done = done && (!object || *verdict);
+    rpslsig_object_free(object);
+    return done;
+}
+
+static bool explain_respelling(struct hearing *hearing, rpslsig_error *err)
+{
+    rpslsig_verdict *typed;
+    if (!verify_part(hearing, RPSLSIG_SUBMISSION_AS_TYPED, &hearing->inspection, &typed, err))
+        return false;
+    if (typed && typed->status == RPSLSIG_VALID && !has_failure(typed, RPSLSIG_INVALID))
+        buf_str(&hearing->report,
+                "The signature fits the text as submitted, but the registry respells a signed value "
+                "when it stores it. Sign again with \"rpsl-sign --replace\", without --verbatim.\n");
+    rpslsig_verdict_free(typed);
+    return true;
+}
+
+/* A newer signature by the origin's holder does not make up for an older one by the prefix's. */
+static bool is_matched(const rpslsig_verdict *verdict, const rpslsig_signature *stored)
+{
+    bool needs_resource = stored->covers & COVERS_RESOURCE;
+    for (size_t i = 0; i < verdict->signature_count; i++) {
+        const rpslsig_signature *signature = &verdict->signatures[i];
+        if (signature->fields.time >= stored->fields.time &&
+            (!needs_resource || signature->covers & COVERS_RESOURCE))
+            return true;
+    }
+    return false;
+}
+
+static bool check_not_replayed(struct hearing *hearing, const struct rpsl *previous, size_t i,
+                               rpslsig_error *err)
+{
+    struct inspection inspection = hearing->inspection;
+    inspection.policy.required_names = NULL;
+    /* Until it is checked, it may cover anything; most stored signatures are older, and are never checked. */
+    rpslsig_signature stored = {.attribute = i, .covers = COVERS_RESOURCE};
+    bool is_newer =
+        signature_parse(&stored.fields, previous, i, err) && !is_matched(hearing->verdict, &stored);
+    bool has_failed = !is_newer && !stored.fields.names.len;
+    if (is_newer) {
+        signature_clear(&stored);
+        stored = (rpslsig_signature){.attribute = i};
+        has_failed = !verify_signature(&inspection, previous, &stored, err);
+    }
+    if (is_newer && !has_failed && !is_matched(hearing->verdict, &stored)) {
+        buf_printf(&hearing->report,
+                   "The stored version has a valid signature of %s, newer than those submitted, so "
+                   "this may be a replay. Sign the object again.\n",
+                   time_text(stored.fields.time).text);
+        object_to(hearing, RPSLSIG_REFUSE, NULL);
+    } else if (has_failed && error_is_verdict(err) && reason_status(err->reason) == RPSLSIG_UNVERIFIABLE) {
+        buf_printf(&hearing->report,
+                   "The stored version has a newer signature that could not be checked: %s\n", err->message);
+        object_to(hearing, RPSLSIG_TRY_LATER, NULL);
+    }
+    signature_clear(&stored);
+    return !has_failed || error_is_verdict(err);
+}
+
+static bool compare_with(struct hearing *hearing, const struct rpsl *previous, rpslsig_error *err)
+{
+    const rpslsig_verdict *verdict = hearing->verdict;
+    struct buf key = {0};
+    rpsl_key_write(&key, previous);
+    bool is_same = previous->class == verdict->rpsl.class && rpsl_key_matches(&verdict->rpsl, buf_span(&key));
+    bool done = buf_ok(&key, err) &&
+                (is_same ||
+                 fail(err, RPSLSIG_USAGE, "the previous version is of another object, %s", buf_text(&key)));
+    buf_free(&key);
+    if (done && previous->signature_count > verdict->signature_count)
+        buf_printf(&hearing->report, "This removes %s.\n",
+                   verdict->signature_count ? "a signature" : "the signature: the object is now unsigned");
+    if (verdict->status != RPSLSIG_VALID || previous->signature_count > MAX_SIGNATURES)
+        return done;
+    for (size_t i = 0; done && (i = rpsl_find(previous, SIGNATURE_NAME, i)) < previous->count; i++)
+        done = check_not_replayed(hearing, previous, i, err);
+    return done;
+}
+
+static bool compare_with_previous(struct hearing *hearing, rpslsig_error *err)
+{
+    rpslsig_object *object;
+    if (!read_one(part_of(hearing, RPSLSIG_SUBMISSION_PREVIOUS), &object, err))
+        return false;
+    if (!object)
+        return !span_trim(part_of(hearing, RPSLSIG_SUBMISSION_PREVIOUS)).len ||
+               fail(err, RPSLSIG_USAGE, "the previous version is not exactly one object");
+    struct rpsl previous;
+    /* A stored version that is malformed has no valid signature to protect. */
+    bool done = rpsl_parse(&previous, object, err) ? !previous.class || compare_with(hearing, &previous, err)
+                                                   : !error_is_abort(err);
+    rpsl_free(&previous);
+    rpslsig_object_free(object);
+    return done;
+}
+
+static bool agrees_with_server(const struct hearing *hearing, const struct rpsl *rpsl)
+{
+    const bool *has = hearing->submission->has;
+    if (has[RPSLSIG_SUBMISSION_CLASS] &&
+        !span_equal_nocase(rpsl->class_name, part_of(hearing, RPSLSIG_SUBMISSION_CLASS)))
+        return false;
+    return !has[RPSLSIG_SUBMISSION_KEY] || !rpsl->has_key ||
+           rpsl_key_matches(rpsl, part_of(hearing, RPSLSIG_SUBMISSION_KEY));
+}
+
+static bool hear_object(struct hearing *hearing, rpslsig_object *object, rpslsig_error *err)
+{
+    rpslsig_verdict *verdict = verify_object(&hearing->inspection, object, err);
+    hearing->verdict = verdict;
+    if (!verdict)
+        return false;
+    verdict_write_outcome(&hearing->report, verdict->status, verdict->reason,
+                          rpslsig_verdict_message(verdict));
+    buf_byte(&hearing->report, '\n');
+    if (has_failure(verdict, RPSLSIG_UNVERIFIABLE))
+        object_to(hearing, RPSLSIG_TRY_LATER, NULL);
+    if (has_failure(verdict, RPSLSIG_INVALID))
+        object_to(hearing, RPSLSIG_REFUSE,
+                  verdict->status == RPSLSIG_INVALID
+                      ? NULL
+                      : "Every signature must be valid: remove or renew the one that is not.");
+    if (verdict->status == RPSLSIG_UNSIGNED && hearing->mode == MODE_REQUIRE)
+        object_to(hearing, RPSLSIG_REFUSE,
+                  "This source requires an RFC 7909 signature: add one with rpsl-sign.");
+    if (has_failure(verdict, RPSLSIG_INVALID) && !explain_respelling(hearing, err))
+        return false;
+    return !verdict->rpsl.has_key || compare_with_previous(hearing, err);
+}
+
+static bool is_deletion(const struct hearing *hearing, const struct rpsl *rpsl)
+{
+    const bool *has = hearing->submission->has;
+    return !has[RPSLSIG_SUBMISSION_CLASS] && !has[RPSLSIG_SUBMISSION_KEY] &&
+           rpsl_find(rpsl, SPAN("delete"), 0) < rpsl->count;
+}
+
+static bool hear(struct hearing *hearing, rpslsig_object *object, rpslsig_error *err)
+{
+    if (!object) {
+        choose_rule(hearing, NULL);
+        return object_to(hearing, RPSLSIG_REFUSE, "The text is not exactly one object.");
+    }
+    struct rpsl rpsl;
+    bool is_sound = rpsl_parse(&rpsl, object, err);
+    bool done = is_sound || !error_is_abort(err);
+    choose_rule(hearing, is_sound ? &rpsl : NULL);
+    if (done && !agrees_with_server(hearing, &rpsl))
+        object_to(hearing, RPSLSIG_REFUSE,
+                  "The registry reads another class or key in this text than rpslsig does. Write the key in "
+                  "its plain form.");
+    else if (done && is_sound && is_deletion(hearing, &rpsl))
+        buf_str(&hearing->report, "A deletion needs no signature.\n");
+    else if (done)
+        done = hear_object(hearing, object, err);
+    rpsl_free(&rpsl);
+    return done;
+}
+
+static void write_report(struct buf *out, const struct hearing *hearing, unsigned flags)
+{
+    static const char *const words[] = {[RPSLSIG_ACCEPT] = "accepted",
+                                        [RPSLSIG_REFUSE] = "refused",
+                                        [RPSLSIG_TRY_LATER] = "could not be checked, try again later"};
+    static const char *const names[] = {
+        [RPSLSIG_ACCEPT] = "accept", [RPSLSIG_REFUSE] = "refuse", [RPSLSIG_TRY_LATER] = "try-later"};
+    if (!(flags & RPSLSIG_JSON)) {
+        buf_printf(out, "%s (mode %s): ", words[hearing->decision], mode_names[hearing->mode]);
+        buf_join(out, &hearing->report);
+        return;
+    }
+    json_open(out, NULL, '{');
+    json_string(out, "decision", names[hearing->decision]);
+    json_string(out, "mode", mode_names[hearing->mode]);
+    json_open(out, "report", '[');
+    struct span rest = buf_span(&hearing->report);
+    for (struct span line; span_token(&rest, "\n", &line);)
+        json_span(out, NULL, line);
+    buf_byte(out, ']');
+    if (hearing->verdict)
+        verdict_write_json(out, hearing->verdict);
+    buf_str(out, "}\n");
+}
+
+char *rpslsig_submission_decide(const rpslsig_submission *submission, rpslsig_verifier *verifier,
+                                const rpslsig_batch *batch, unsigned flags, rpslsig_decision *decision,
+                                rpslsig_error *err)
+{
+    struct hearing hearing = {
+        .submission = submission,
+        .inspection = {verifier,
+                       batch ? batch->attempt : verifier_new_attempt(verifier),
+                       {.coverage = verifier->policy.coverage}},
+        .decision = RPSLSIG_ACCEPT,
+    };
+    struct buf out = {0};
+    rpslsig_object *object = NULL;
+    bool done = true;
+    *decision = RPSLSIG_TRY_LATER;
+    for (size_t i = 0; i < PART_COUNT; i++)
+        done = done && buf_ok(&submission->parts[i], err);
+    done = done && read_one(part_of(&hearing, RPSLSIG_SUBMISSION_TEXT), &object, err) &&
+           hear(&hearing, object, err) && buf_ok(&hearing.report, err);
+    if (hearing.mode == MODE_AUDIT)
+        hearing.decision = RPSLSIG_ACCEPT;
+    if (done)
+        write_report(&out, &hearing, flags);
+    char *report = buf_take_if(&out, done, err);
+    if (report)
+        *decision = hearing.decision;
+    rpslsig_object_free(object);
+    rpslsig_verdict_free(hearing.verdict);
+    buf_free(&hearing.report);
+    return report;
+}

@@ -1,0 +1,92 @@
+/* Reading a verdict. */
+#include "sig/verdict.h"
+
+#include <stdlib.h>
+
+rpslsig_status rpslsig_verdict_status(const rpslsig_verdict *verdict)
+{
+    return verdict->status;
+}
+
+rpslsig_reason rpslsig_verdict_reason(const rpslsig_verdict *verdict)
+{
+    return verdict->reason;
+}
+
+const char *rpslsig_verdict_class(const rpslsig_verdict *verdict)
+{
+    return (const char *)verdict->strings.data;
+}
+
+const char *rpslsig_verdict_key(const rpslsig_verdict *verdict)
+{
+    return rpslsig_verdict_class(verdict) + verdict->key_at;
+}
+
+const char *rpslsig_verdict_message(const rpslsig_verdict *verdict)
+{
+    return rpslsig_verdict_class(verdict) + verdict->message_at;
+}
+
+size_t rpslsig_verdict_signature_count(const rpslsig_verdict *verdict)
+{
+    return verdict->signature_count;
+}
+
+const rpslsig_signature *rpslsig_verdict_signature(const rpslsig_verdict *verdict, size_t index)
+{
+    return index < verdict->signature_count ? &verdict->signatures[index] : NULL;
+}
+
+void signature_clear(rpslsig_signature *signature)
+{
+    buf_free(&signature->fields.text);
+    free(signature->url);
+    free(signature->message);
+    shared_release(signature->signer);
+}
+
+void rpslsig_verdict_free(rpslsig_verdict *verdict)
+{
+    if (!verdict)
+        return;
+    for (size_t i = 0; i < verdict->signature_count; i++)
+        signature_clear(&verdict->signatures[i]);
+    free(verdict->signatures);
+    buf_free(&verdict->strings);
+    rpsl_free(&verdict->rpsl);
+    shared_release(verdict->object);
+    free(verdict);
+}
+
+rpslsig_status rpslsig_signature_status(const rpslsig_signature *signature)
+{
+    return reason_status(signature->reason);
+}
+
+rpslsig_reason rpslsig_signature_reason(const rpslsig_signature *signature)
+{
+    return signature->reason;
+}
+
+const char *rpslsig_signature_message(const rpslsig_signature *signature)
+{
+    return signature->message ? signature->message : "";
+}
+
+const char *rpslsig_signature_url(const rpslsig_signature *signature)
+{
+    return signature->url;
+}
+
+const char *rpslsig_signature_anchor(const rpslsig_signature *signature)
+{
+    return signature->signer ? node_anchor_name(signature->signer) : NULL;
+}
+
+bool rpslsig_signature_window(const rpslsig_signature *signature, int64_t *not_before, int64_t *not_after)
+{
+    *not_before = signature->not_before;
+    *not_after = signature->not_after;
+    return signature->signer != NULL;
+}

@@ -1,0 +1,59 @@
+/* The result of checking an object and each of its signatures. */
+#ifndef SIG_VERDICT_H
+#define SIG_VERDICT_H
+
+#include "sig/attribute.h"
+#include "sig/verifier.h"
+
+struct rpslsig_signature {
+    size_t attribute;
+    struct signature_fields fields;
+    char *url; /* NULL if the fields did not parse */
+    rpslsig_reason reason;
+    char *message;
+    struct node *signer; /* NULL until its certificate is known */
+    int64_t not_before;
+    int64_t not_after;
+    unsigned covers;
+};
+
+struct rpslsig_verdict {
+    rpslsig_object *object;
+    struct rpsl rpsl;
+    enum coverage coverage;
+    rpslsig_status status;
+    rpslsig_reason reason;
+    struct buf strings; /* class, key and message, each with its NUL */
+    size_t key_at;
+    size_t message_at;
+    size_t signature_count;
+    rpslsig_signature *signatures;
+};
+
+/* One check of one object. */
+struct inspection {
+    rpslsig_verifier *verifier;
+    struct attempt attempt;
+    struct policy policy;
+};
+
+rpslsig_verdict *verify_object(const struct inspection *inspection, rpslsig_object *object,
+                               rpslsig_error *err);
+/* RFC 7909 3.3, for the attribute that `signature` names. A fault of the signature is a failure here. */
+bool verify_signature(const struct inspection *inspection, const struct rpsl *rpsl,
+                      rpslsig_signature *signature, rpslsig_error *err);
+void signature_clear(rpslsig_signature *signature);
+
+/* "status (reason): message". */
+void verdict_write_outcome(struct buf *out, rpslsig_status status, rpslsig_reason reason,
+                           const char *message);
+/* The same as three members of a JSON object. */
+void verdict_write_json_outcome(struct buf *out, rpslsig_status status, rpslsig_reason reason,
+                                const char *message);
+/* The members of the verdict's JSON object, from `class` on. */
+void verdict_write_json(struct buf *out, const rpslsig_verdict *verdict);
+/* Calls `each` once for every name that no valid signature covers. */
+void verdict_each_unsigned(const rpslsig_verdict *verdict, void (*each)(struct buf *out, struct span name),
+                           struct buf *out);
+
+#endif

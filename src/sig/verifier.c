@@ -1,0 +1,211 @@
+#include "sig/verifier.h"
+
+#include <stdlib.h>
+
+#include "base/base64.h"
+#include "base/config.h"
+#include "base/text.h"
+#include "rpki/anchor.h"
+
+#define DEFAULT_DEADLINE 20
+
+const char *const coverage_names[] = {"prefix", "both", "either", NULL};
+const char *const mode_names[] = {"audit", "verify", "require", NULL};
+
+static unsigned index_of(const char *const *names, const char *name)
+{
+    unsigned i = 0;
+    while (names[i + 1] && strcmp(names[i], name) != 0)
+        i++;
+    return i;
+}
+
+/* A pin that breaks the profile is kept with its fault, which becomes the verdict. */
+static bool judge_pin(const struct rules *rules, struct span der, const char *path, struct node *pin,
+                      rpslsig_error *err)
+{
+    struct span fields;
+    if (!der_only(der, DER_SEQUENCE, &fields) || !der_next_is(fields, DER_SEQUENCE))
+        return fail(err, RPSLSIG_USAGE, "%s: not a certificate in PEM or DER", path);
+    struct cert *cert = cert_decode(der, err);
+    if (cert)
+        node_set_cert(pin, cert);
+    shared_release(cert);
+    if (pin->cert && cert_check_role(pin->cert, ROLE_SIGNER, rules, err))
+        return true;
+    error_prefix(err, "the pinned certificate");
+    return !error_is_abort(err) && (outcome_set_fault(&pin->outcome, err) || no_memory(err));
+}
+
+static bool add_pin(rpslsig_verifier *verifier, const char *path, rpslsig_error *err)
+{
+    struct node **grown = realloc(verifier->pins, (verifier->pin_count + 1) * sizeof(struct node *));
+    if (!grown)
+        return no_memory(err);
+    verifier->pins = grown;
+    struct node *pin = node_new(err);
+    if (!pin)
+        return false;
+    verifier->pins[verifier->pin_count++] = pin;
+    struct buf file = {0};
+    bool done = file_read(path, MAX_FILE_BYTES, &file, err) || fail_as(err, RPSLSIG_USAGE);
+    (void)pem_unwrap(&file, "CERTIFICATE");
+    done =
+        done && buf_ok(&file, err) && judge_pin(&verifier->validator.rules, buf_span(&file), path, pin, err);
+    buf_free(&file);
+    if (done && !pin->outcome.fault)
+        rules_warn(&verifier->validator.rules, pin->cert->deviations, path);
+    return done;
+}
+
+static struct source_rule *rule_named(rpslsig_verifier *verifier, const char *name)
+{
+    for (size_t i = 0; i < verifier->rule_count; i++)
+        if (span_equal_nocase(span_str(verifier->rules[i].name), span_str(name)))
+            return &verifier->rules[i];
+    struct source_rule *grown = realloc(verifier->rules, (verifier->rule_count + 1) * sizeof *grown);
+    if (!grown)
+        return NULL;
+    verifier->rules = grown;
+    struct source_rule *rule = &grown[verifier->rule_count++];
+    *rule = (struct source_rule){strdup(name), *name ? MODE_UNSET : MODE_VERIFY, NULL};
+    return rule->name ? rule : NULL;
+}
+
+static bool add_rule(rpslsig_verifier *verifier, const struct setting *setting, rpslsig_error *err)
+{
+    const char *dot = strchr(setting->key, '.');
+    struct source_rule *rule = rule_named(verifier, dot ? dot + 1 : "");
+    if (!rule)
+        return no_memory(err);
+    if (span_starts(span_str(setting->key), SPAN("mode"))) {
+        rule->mode = index_of(mode_names, setting->value);
+        return true;
+    }
+    struct buf names = {0};
+    if (rule->required_names)
+        buf_printf(&names, "%s,", rule->required_names);
+    buf_str(&names, setting->value);
+    free(rule->required_names);
+    rule->required_names = buf_take(&names, err);
+    return rule->required_names != NULL;
+}
+
+static bool configure(rpslsig_verifier *verifier, const rpslsig_config *config, rpslsig_error *err)
+{
+    bool done = rule_named(verifier, "") || no_memory(err);
+    size_t cursor = 0;
+    for (const struct setting *setting; done && (setting = config_next(config, &cursor));) {
+        struct span key = span_of(setting->key, strcspn(setting->key, "."));
+        if (span_equal(key, SPAN("pin")))
+            done = add_pin(verifier, setting->value, err);
+        else if (span_equal(key, SPAN("mode")) || span_equal(key, SPAN("require-attrs")))
+            done = add_rule(verifier, setting, err);
+        else if (span_equal(key, SPAN("coverage")))
+            verifier->policy.coverage = index_of(coverage_names, setting->value);
+    }
+    if (!done)
+        return false;
+    verifier->policy.required_names = verifier->rules[0].required_names;
+    verifier->policy.horizon = rpslsig_config_number(config, "expires-within", 0);
+    verifier->deadline_us = rpslsig_config_number(config, "deadline", DEFAULT_DEADLINE) * MICROSECONDS;
+    verifier->attempt = (struct attempt){clock_now_us(), NO_DEADLINE, true};
+    return true;
+}
+
+rpslsig_verifier *rpslsig_verifier_new(const rpslsig_config *config, rpslsig_error *err)
+{
+    rpslsig_verifier *verifier = calloc(1, sizeof *verifier);
+    if (!verifier)
+        no_memory(err);
+    else if (fetcher_init(&verifier->fetcher, config, err) &&
+             validator_init(&verifier->validator, config, &verifier->fetcher.source, err) &&
+             configure(verifier, config, err))
+        return verifier;
+    rpslsig_verifier_free(verifier);
+    return NULL;
+}
+
+void rpslsig_verifier_free(rpslsig_verifier *verifier)
+{
+    if (!verifier)
+        return;
+    for (size_t i = 0; i < verifier->pin_count; i++)
+        shared_release(verifier->pins[i]);
+    for (size_t i = 0; i < verifier->rule_count; i++) {
+        free(verifier->rules[i].name);
+        free(verifier->rules[i].required_names);
+    }
+    free(verifier->pins);
+    free(verifier->rules);
+    validator_free(&verifier->validator);
+    fetcher_free(&verifier->fetcher);
+    free(verifier);
+}
+
+bool verifier_check_trust(const rpslsig_verifier *verifier, rpslsig_error *err)
+{
+    return verifier->pin_count || validator_check_anchors(&verifier->validator, err);
+}
+
+struct source_rule verifier_rule(const rpslsig_verifier *verifier, size_t index)
+{
+    struct source_rule rule = verifier->rules[index];
+    if (rule.mode == MODE_UNSET)
+        rule.mode = verifier->rules[0].mode;
+    if (!rule.required_names)
+        rule.required_names = verifier->rules[0].required_names;
+    return rule;
+}
+
+static void describe_line(struct buf *out, const char *label, const char *name, const char *value)
+{
+    buf_printf(out, "%s%s%s: ", label, *name ? " " : "", name);
+    text_escape(out, span_str(value));
+    buf_byte(out, '\n');
+}
+
+char *rpslsig_verifier_describe(const rpslsig_verifier *verifier, rpslsig_error *err)
+{
+    const struct validator *validator = &verifier->validator;
+    const struct fetcher *fetcher = &verifier->fetcher;
+    struct buf out = {0};
+    for (size_t i = 0; i < verifier->rule_count; i++) {
+        struct source_rule rule = verifier_rule(verifier, i);
+        describe_line(&out, "mode", rule.name, mode_names[rule.mode]);
+        if (rule.required_names)
+            describe_line(&out, "require-attrs", rule.name, rule.required_names);
+    }
+    describe_line(&out, "coverage", "", coverage_names[verifier->policy.coverage]);
+    if (verifier->pin_count)
+        buf_printf(&out, "pins: %zu, used instead of any chain\n", verifier->pin_count);
+    for (size_t i = 0; i < validator->anchor_count; i++)
+        describe_line(&out, "anchor", validator->anchors[i].name, validator->anchors[i].path);
+    for (size_t i = 0; i < fetcher->mirrors.count; i++)
+        describe_line(&out, "repo", "", fetcher->mirrors.items[i]);
+    describe_line(&out, "cache", "", fetcher->cache.folder.text[0] ? fetcher->cache.folder.text : "none");
+    describe_line(&out, "network", "", fetcher->source.is_offline ? "off" : "on");
+    if (validator->has_fixed_time)
+        describe_line(&out, "at", "", time_text(validator->fixed_time).text);
+    return buf_take_if(&out, verifier_check_trust(verifier, err), err);
+}
+
+struct attempt verifier_new_attempt(const rpslsig_verifier *verifier)
+{
+    return (struct attempt){clock_now_us(), clock_steady_us() + verifier->deadline_us, true};
+}
+
+rpslsig_batch *rpslsig_batch_new(const rpslsig_verifier *verifier, rpslsig_error *err)
+{
+    rpslsig_batch *batch = malloc(sizeof *batch);
+    if (batch)
+        batch->attempt = verifier_new_attempt(verifier);
+    else
+        no_memory(err);
+    return batch;
+}
+
+void rpslsig_batch_free(rpslsig_batch *batch)
+{
+    free(batch);
+}

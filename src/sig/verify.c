@@ -1,0 +1,200 @@
+/* From an object's signatures to its verdict. */
+#include <stdlib.h>
+
+#include "canon/canon.h"
+#include "rpsl/key.h"
+#include "sig/verdict.h"
+
+static bool check_signature_count(const struct rpsl *rpsl, rpslsig_error *err)
+{
+    if (rpsl->signature_count > MAX_SIGNATURES)
+        return fail(err, RPSLSIG_LIMIT_EXCEEDED, "the object has %zu signatures, more than the limit of %d",
+                    rpsl->signature_count, MAX_SIGNATURES);
+    return true;
+}
+
+static bool check_signatures(const struct inspection *inspection, rpslsig_verdict *verdict,
+                             rpslsig_error *err)
+{
+    const struct rpsl *rpsl = &verdict->rpsl;
+    verdict->signatures = calloc(rpsl->signature_count, sizeof *verdict->signatures);
+    if (!verdict->signatures)
+        return no_memory(err);
+    for (size_t i = 0; (i = rpsl_find(rpsl, SIGNATURE_NAME, i)) < rpsl->count; i++) {
+        rpslsig_signature *signature = &verdict->signatures[verdict->signature_count++];
+        signature->attribute = i;
+        if (verify_signature(inspection, rpsl, signature, err))
+            continue;
+        if (!error_is_verdict(err))
+            return false;
+        signature->reason = err->reason;
+        signature->covers = 0;
+        signature->message = strdup(err->message);
+        if (!signature->message)
+            return no_memory(err);
+    }
+    return true;
+}
+
+static void conclude(rpslsig_verdict *verdict, rpslsig_status status, rpslsig_reason reason,
+                     const char *message)
+{
+    verdict->status = status;
+    verdict->reason = reason;
+    buf_str(&verdict->strings, message);
+}
+
+static void write_credit(struct buf *out, const struct rpsl *rpsl, const rpslsig_signature *signature)
+{
+    const char *anchor = rpslsig_signature_anchor(signature);
+    buf_str(out, "signed for ");
+    key_write_parts(out, rpsl, signature->covers, " and ");
+    buf_str(out, anchor ? " under anchor " : " with a pinned certificate, its chain unchecked");
+    buf_str(out, anchor ? anchor : "");
+    buf_str(out, ", until ");
+    buf_str(out, time_text(signature->not_after).text);
+}
+
+/* Each signature but `told`, whose fault has been given already. */
+static void write_signatures(rpslsig_verdict *verdict, const rpslsig_signature *told)
+{
+    struct buf *out = &verdict->strings;
+    for (size_t i = 0; i < verdict->signature_count; i++) {
+        const rpslsig_signature *signature = &verdict->signatures[i];
+        if (signature == told)
+            continue;
+        buf_str(out, out->len > verdict->message_at ? "; " : "");
+        if (verdict->signature_count > 1)
+            buf_printf(out, "signature %zu is ", i + 1);
+        if (signature->reason)
+            verdict_write_outcome(out, reason_status(signature->reason), signature->reason,
+                                  signature->message);
+        else
+            write_credit(out, &verdict->rpsl, signature);
+    }
+}
+
+static void conclude_uncovered(rpslsig_verdict *verdict, unsigned lacking)
+{
+    struct buf *out = &verdict->strings;
+    conclude(verdict, RPSLSIG_INVALID, RPSLSIG_NOT_COVERED, "no signature covers ");
+    key_write_parts(out, &verdict->rpsl, lacking, " and ");
+    buf_printf(out, ", which --coverage %s needs", coverage_names[verdict->coverage]);
+    for (size_t i = 0; i < verdict->signature_count; i++) {
+        buf_str(out, i ? "; the next holds " : "; the certificate holds ");
+        resources_write(out, &verdict->signatures[i].signer->held, FEW_RESOURCES);
+    }
+}
+
+/* One that could not be checked comes first, since it might yet make the object valid. */
+static const rpslsig_signature *chief_failure(const rpslsig_verdict *verdict)
+{
+    const rpslsig_signature *chief = NULL;
+    for (size_t i = 0; i < verdict->signature_count; i++) {
+        const rpslsig_signature *signature = &verdict->signatures[i];
+        if (signature->reason && (!chief || reason_status(signature->reason) > reason_status(chief->reason)))
+            chief = signature;
+    }
+    return chief;
+}
+
+static void conclude_from_signatures(rpslsig_verdict *verdict)
+{
+    unsigned covered = 0;
+    for (size_t i = 0; i < verdict->signature_count; i++)
+        covered |= verdict->signatures[i].covers;
+    unsigned lacking = key_shortfall(&verdict->rpsl, verdict->coverage, covered);
+    const rpslsig_signature *failure = lacking ? chief_failure(verdict) : NULL;
+    if (lacking && !failure) {
+        conclude_uncovered(verdict, lacking);
+        return;
+    }
+    if (failure && verdict->signature_count > 1)
+        buf_printf(&verdict->strings, "signature %td: ", failure - verdict->signatures + 1);
+    if (failure)
+        conclude(verdict, reason_status(failure->reason), failure->reason, failure->message);
+    else
+        conclude(verdict, RPSLSIG_VALID, RPSLSIG_NO_REASON, "");
+    write_signatures(verdict, failure);
+}
+
+static void name_object(rpslsig_verdict *verdict)
+{
+    struct buf *out = &verdict->strings;
+    buf_lower(out, span_upto(verdict->rpsl.class_name, 64));
+    buf_byte(out, '\0');
+    verdict->key_at = out->len;
+    rpsl_key_label(out, &verdict->rpsl);
+    buf_byte(out, '\0');
+    verdict->message_at = out->len;
+}
+
+static bool judge(const struct inspection *inspection, rpslsig_verdict *verdict, rpslsig_error *err)
+{
+    struct rpsl *rpsl = &verdict->rpsl;
+    bool is_sound = rpsl_parse(rpsl, verdict->object, err) && check_signature_count(rpsl, err);
+    if (!is_sound && !error_is_verdict(err))
+        return false;
+    name_object(verdict);
+    if (!is_sound)
+        conclude(verdict, RPSLSIG_INVALID, err->reason, err->message);
+    else if (!rpsl->class)
+        conclude(verdict, RPSLSIG_SKIPPED, RPSLSIG_NO_REASON, "RFC 7909 does not sign this class");
+    else if (!rpsl->signature_count)
+        conclude(verdict, RPSLSIG_UNSIGNED, RPSLSIG_NO_REASON, "no signature attribute");
+    else if (check_signatures(inspection, verdict, err))
+        conclude_from_signatures(verdict);
+    else
+        return false;
+    buf_byte(&verdict->strings, '\0');
+    return buf_ok(&verdict->strings, err);
+}
+
+rpslsig_verdict *verify_object(const struct inspection *inspection, rpslsig_object *object,
+                               rpslsig_error *err)
+{
+    rpslsig_verdict *verdict = malloc(sizeof *verdict);
+    if (!verdict) {
+        no_memory(err);
+        return NULL;
+    }
+    *verdict = (rpslsig_verdict){.object = shared_retain(object), .coverage = inspection->policy.coverage};
+    if (judge(inspection, verdict, err))
+        return verdict;
+    rpslsig_verdict_free(verdict);
+    return NULL;
+}
+
+rpslsig_verdict *rpslsig_verify(rpslsig_verifier *verifier, const rpslsig_batch *batch,
+                                rpslsig_object *object, unsigned flags, rpslsig_error *err)
+{
+    struct inspection inspection = {verifier, batch ? batch->attempt : verifier->attempt, verifier->policy};
+    inspection.attempt.may_wait = !(flags & RPSLSIG_NO_WAIT);
+    return verify_object(&inspection, object, err);
+}
+
+static bool write_canonical(struct buf *out, const struct rpsl *rpsl, rpslsig_error *err)
+{
+    bool done = check_signature_count(rpsl, err);
+    for (size_t i = 0; done && (i = rpsl_find(rpsl, SIGNATURE_NAME, i)) < rpsl->count; i++) {
+        struct signature_fields fields = {0};
+        done = signature_parse(&fields, rpsl, i, err) || rpsl_fail_at(rpsl, i, err);
+        if (done)
+            canon_signed_bytes(out, rpsl, fields.names, fields.signed_part);
+        buf_free(&fields.text);
+    }
+    return done;
+}
+
+char *rpslsig_object_canonical(const rpslsig_object *object, size_t *size, rpslsig_status *status,
+                               rpslsig_error *err)
+{
+    struct rpsl rpsl;
+    struct buf out = {0};
+    bool done = rpsl_parse(&rpsl, object, err) && (!rpsl.class || write_canonical(&out, &rpsl, err));
+    if (done && !rpsl.signature_count)
+        *status = rpsl.class ? RPSLSIG_UNSIGNED : RPSLSIG_SKIPPED;
+    rpsl_free(&rpsl);
+    *size = out.len;
+    return buf_take_if(&out, done, err);
+}

@@ -1,0 +1,195 @@
+/* Checking one signature (RFC 7909 3.3). */
+#include "base/config.h"
+#include "base/url.h"
+#include "canon/canon.h"
+#include "sig/verdict.h"
+
+struct check {
+    const struct inspection *inspection;
+    const struct rpsl *rpsl;
+    rpslsig_signature *signature;
+    struct buf data;  /* that is signed */
+    struct buf bytes; /* of b= */
+};
+
+static bool check_names(const struct check *check, rpslsig_error *err)
+{
+    const struct rpsl *rpsl = check->rpsl;
+    struct span names = check->signature->fields.names;
+    for (const struct span *name = rpsl->class->minimum; name->len; name++)
+        if (!canon_names_have(names, *name) && rpsl_find(rpsl, *name, 0) < rpsl->count)
+            return fail(err, RPSLSIG_MISSING_ATTRIBUTE,
+                        "%.*s is not signed, though RFC 7909 4 requires it; it may have been added since",
+                        QUOTED(*name));
+    const char *required = check->inspection->policy.required_names;
+    struct span rest = span_str(required ? required : "");
+    for (struct span name; span_token(&rest, LIST_SEPARATORS, &name);)
+        if (!canon_names_have(names, name) && !span_equal_nocase(name, SIGNATURE_NAME))
+            return fail(err, RPSLSIG_MISSING_ATTRIBUTE,
+                        "%.*s is not signed, though require-attrs demands it; sign again with --attrs %.200s",
+                        QUOTED(name), required);
+    return true;
+}
+
+static bool fail_mismatch(const struct check *check, rpslsig_error *err)
+{
+    const struct rpsl *rpsl = check->rpsl;
+    struct span names = check->signature->fields.names;
+    struct buf foreign = {0};
+    for (size_t i = 0; i < rpsl->count && !foreign.len; i++)
+        if (!span_equal_nocase(rpsl_name(rpsl, i), SIGNATURE_NAME) &&
+            canon_names_have(names, rpsl_name(rpsl, i)))
+            (void)rpsl_describe_foreign(rpsl, i, &foreign);
+    if (foreign.len)
+        error_append(err, ": %s", buf_text(&foreign));
+    else if (check->bytes.len == RSA_BYTES)
+        error_append(err, ": a signed value (%.*s) has changed, or another key signed", QUOTED(names));
+    buf_free(&foreign);
+    return false;
+}
+
+static bool check_window(const struct check *check, rpslsig_error *err)
+{
+    const struct signature_fields *fields = &check->signature->fields;
+    int64_t now = validator_now(&check->inspection->verifier->validator);
+    if (now > fields->expires || fields->time > fields->expires)
+        return fail(err, RPSLSIG_EXPIRED, "the signature expired at %s", time_text(fields->expires).text);
+    if (now + CLOCK_SKEW_SECONDS < fields->time)
+        return fail(err, RPSLSIG_NOT_YET_VALID, "the signature is not valid until %s",
+                    time_text(fields->time).text);
+    return true;
+}
+
+/* Everything that depends on which certificate it is. */
+static bool check_against(const struct check *check, struct node *signer, rpslsig_error *err)
+{
+    rpslsig_signature *signature = check->signature;
+    shared_release(signature->signer);
+    signature->signer = shared_retain(signer);
+    signature->not_before = later(signature->fields.time, signer->not_before);
+    signature->not_after = earlier(signature->fields.expires, signer->not_after);
+    signature->covers = 0;
+    if (!rsa_verify(signer->cert->key, buf_span(&check->data), buf_span(&check->bytes), err))
+        return error_is_abort(err) ? false : fail_mismatch(check, err);
+    if (!check_window(check, err))
+        return false;
+    int64_t now = validator_now(&check->inspection->verifier->validator);
+    if (!signer->issuer && !cert_check_dates(signer->cert, now, err))
+        return false;
+    signature->covers = key_coverage(check->rpsl, &signer->held);
+    if (!signature->covers)
+        return key_fail_uncovered(check->rpsl, "the certificate", &signer->held, err);
+    int64_t horizon = check->inspection->policy.horizon;
+    if (horizon && now + horizon > signature->not_after)
+        return fail(err, RPSLSIG_EXPIRED, "%s at %s, sooner than --expires-within allows",
+                    signature->not_after == signature->fields.expires ? "the signature expires"
+                                                                      : "its chain expires",
+                    time_text(signature->not_after).text);
+    return true;
+}
+
+static bool check_pin(const struct check *check, struct node *pin, rpslsig_error *err)
+{
+    if (!pin->outcome.fault)
+        return check_against(check, pin, err);
+    *err = *pin->outcome.fault;
+    return false;
+}
+
+/* More is better: a pin with the right key explains a failure better than one with another. */
+static unsigned merit(const struct check *check, bool is_valid, const rpslsig_error *err)
+{
+    unsigned covers = check->signature->covers;
+    if (is_valid)
+        return 3 + (covers & COVERS_RESOURCE ? 2 : 0) + (covers & COVERS_ORIGIN ? 1 : 0);
+    return err->reason == RPSLSIG_BAD_SIGNATURE ? 1 : err->reason == RPSLSIG_BAD_CERTIFICATE ? 0 : 2;
+}
+
+static bool check_with_pins(const struct check *check, rpslsig_error *err)
+{
+    const rpslsig_verifier *verifier = check->inspection->verifier;
+    struct url url;
+    bool is_url = url_parse(&url, check->signature->fields.url, URL_OF_FILE, err);
+    url_free(&url);
+    if (!is_url)
+        return false;
+    size_t best = 0;
+    unsigned best_merit = 0;
+    for (size_t i = 0; verifier->pin_count > 1 && i < verifier->pin_count; i++) {
+        bool is_valid = check_pin(check, verifier->pins[i], err);
+        if (!is_valid && error_is_abort(err))
+            return false;
+        if (merit(check, is_valid, err) > best_merit) {
+            best = i;
+            best_merit = merit(check, is_valid, err);
+        }
+    }
+    return check_pin(check, verifier->pins[best], err);
+}
+
+static struct node *find_signer(const struct check *check, enum freshness freshness, rpslsig_error *err)
+{
+    const struct inspection *inspection = check->inspection;
+    return validator_signer(&inspection->verifier->validator, &inspection->attempt,
+                            check->signature->fields.url, freshness, err);
+}
+
+/* The certificate may have been reissued at its URL, with another key, more resources or more time. */
+static bool check_with_latest(const struct check *check, bool was_valid, rpslsig_error *err)
+{
+    rpslsig_error trouble;
+    struct node *latest = find_signer(check, NETWORK_FIRST, &trouble);
+    if (!latest && error_is_abort(&trouble)) {
+        *err = trouble;
+        return false;
+    }
+    bool is_new = latest && !span_equal(latest->cert->der, check->signature->signer->cert->der);
+    bool is_valid = is_new ? check_against(check, latest, err) : was_valid;
+    shared_release(latest);
+    return is_valid;
+}
+
+static bool check_with_chain(const struct check *check, rpslsig_error *err)
+{
+    struct node *signer = find_signer(check, LOCAL_FIRST, err);
+    if (!signer) {
+        /* An expired signature is invalid whether or not its server answers. */
+        if (error_is_verdict(err) && reason_status(err->reason) == RPSLSIG_UNVERIFIABLE)
+            (void)check_window(check, err);
+        return false;
+    }
+    bool is_valid = check_against(check, signer, err);
+    shared_release(signer);
+    bool could_improve = is_valid ? key_shortfall(check->rpsl, check->inspection->policy.coverage,
+                                                  check->signature->covers) != 0
+                                  : !error_is_abort(err);
+    if (could_improve && !check->inspection->verifier->fetcher.source.is_offline)
+        return check_with_latest(check, is_valid, err);
+    return is_valid;
+}
+
+static bool check_syntax(struct check *check, rpslsig_error *err)
+{
+    rpslsig_signature *signature = check->signature;
+    if (!signature_parse(&signature->fields, check->rpsl, signature->attribute, err))
+        return false;
+    signature->url = span_dup(signature->fields.url);
+    return (signature->url || no_memory(err)) && signature_decode(&signature->fields, &check->bytes, err);
+}
+
+bool verify_signature(const struct inspection *inspection, const struct rpsl *rpsl,
+                      rpslsig_signature *signature, rpslsig_error *err)
+{
+    const rpslsig_verifier *verifier = inspection->verifier;
+    struct check check = {inspection, rpsl, signature, {0}, {0}};
+    bool done = (check_syntax(&check, err) || rpsl_fail_at(rpsl, signature->attribute, err)) &&
+                check_names(&check, err) && verifier_check_trust(verifier, err);
+    if (done) {
+        canon_signed_bytes(&check.data, rpsl, signature->fields.names, signature->fields.signed_part);
+        done = buf_ok(&check.data, err) &&
+               (verifier->pin_count ? check_with_pins : check_with_chain)(&check, err);
+    }
+    buf_free(&check.data);
+    buf_free(&check.bytes);
+    return done;
+}
