@@ -1,0 +1,309 @@
+#include "pipeline.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli.h"
+#include "progress.h"
+
+#define MAX_BATCH 256
+#define MAX_BATCH_BYTES ((size_t)256 << 10)
+#define BATCH_SECONDS 0.005
+#define MAX_FETCHERS 16
+#define MAX_DEFERRED_BYTES ((size_t)16 << 20)
+#define STACK_BYTES ((size_t)1 << 20)
+
+/* An object that waits for a server. */
+struct deferred {
+    struct deferred *next;
+    rpslsig_object *object;
+    struct segment *segment;
+    size_t bytes;
+};
+
+struct server {
+    struct server *next;
+    struct deferred *first;
+    struct deferred **end;
+    bool is_served;
+    char name[];
+};
+
+struct pipeline {
+    const struct task *task;
+    pthread_mutex_t reading; /* guards the reader and `has_ended`; taken before `lock` */
+    bool has_ended;
+
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    struct sequence sequence;
+    struct progress progress;
+    bool is_starved; /* input is slow in coming, so output must not sit in a buffer */
+    struct server *servers;
+    size_t deferred_bytes;
+    size_t fetcher_count;
+    size_t idle_fetchers;
+    bool is_closing;
+    pthread_t fetchers[MAX_FETCHERS];
+};
+
+struct batch {
+    rpslsig_object *objects[MAX_BATCH];
+    size_t count;
+    size_t limit; /* grows while objects are quick, so that slow ones are still shared out */
+    struct segment *segment;
+    bool has_failed;
+    rpslsig_error failure;
+};
+
+static bool start_thread(pthread_t *thread, void *(*run)(void *), struct pipeline *pipeline)
+{
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, STACK_BYTES);
+    bool is_started = pthread_create(thread, &attributes, run, pipeline) == 0;
+    pthread_attr_destroy(&attributes);
+    return is_started;
+}
+
+static void record_failure(const struct task *task, struct sink *sink, const rpslsig_error *err)
+{
+    sink_take_message(sink, err->reason == RPSLSIG_USAGE ? cli_message("%s", err->message)
+                                                         : cli_message("%s: %s", task->file, err->message));
+    sink->exit_code = EXIT_TROUBLE;
+}
+
+/* With the lock held. */
+static void finish(struct pipeline *pipeline, struct segment *segment)
+{
+    sequence_finish(&pipeline->sequence, segment);
+    if (pipeline->is_starved)
+        sequence_flush(&pipeline->sequence);
+}
+
+/* With the lock held, which it lets go of while it waits for the server. */
+static void serve(struct pipeline *pipeline, struct server *server)
+{
+    const struct task *task = pipeline->task;
+    server->is_served = true;
+    for (struct deferred *item; (item = server->first);) {
+        bool is_wanted = !pipeline->sequence.is_stopped;
+        rpslsig_error err;
+        pthread_mutex_unlock(&pipeline->lock);
+        if (is_wanted && !task->work(task, item->object, 0, &item->segment->sink, &err))
+            record_failure(task, &item->segment->sink, &err);
+        rpslsig_object_free(item->object);
+        pthread_mutex_lock(&pipeline->lock);
+        finish(pipeline, item->segment);
+        pipeline->deferred_bytes -= item->bytes;
+        server->first = item->next;
+        free(item);
+        pthread_cond_broadcast(&pipeline->changed);
+    }
+    struct server **link = &pipeline->servers;
+    while (*link != server)
+        link = &(*link)->next;
+    *link = server->next;
+    free(server);
+}
+
+static void *run_fetcher(void *context)
+{
+    struct pipeline *pipeline = context;
+    pthread_mutex_lock(&pipeline->lock);
+    for (;;) {
+        struct server *server = pipeline->servers;
+        while (server && server->is_served)
+            server = server->next;
+        if (server) {
+            pipeline->idle_fetchers--;
+            serve(pipeline, server);
+            pipeline->idle_fetchers++;
+        } else if (pipeline->is_closing) {
+            break;
+        } else {
+            pthread_cond_wait(&pipeline->changed, &pipeline->lock);
+        }
+    }
+    pthread_mutex_unlock(&pipeline->lock);
+    return NULL;
+}
+
+/* Finds or adds the server, and sees to it that a thread will come for it. */
+static struct server *server_named(struct pipeline *pipeline, const char *name)
+{
+    struct server **link = &pipeline->servers;
+    size_t unserved = 1;
+    for (; *link; link = &(*link)->next) {
+        if (strcmp((*link)->name, name) == 0)
+            return *link;
+        unserved += !(*link)->is_served;
+    }
+    size_t size = strlen(name) + 1;
+    struct server *server = calloc(1, sizeof *server + size);
+    if (!server)
+        cli_out_of_memory();
+    memcpy(server->name, name, size);
+    server->end = &server->first;
+    *link = server;
+    if (unserved > pipeline->idle_fetchers && pipeline->fetcher_count < MAX_FETCHERS &&
+        start_thread(&pipeline->fetchers[pipeline->fetcher_count], run_fetcher, pipeline)) {
+        pipeline->fetcher_count++;
+        pipeline->idle_fetchers++;
+    }
+    return server;
+}
+
+/* Ends the batch's segment before the object, and starts another after it. */
+static void defer(struct pipeline *pipeline, struct batch *batch, rpslsig_object *object, const char *name)
+{
+    struct deferred *item = calloc(1, sizeof *item);
+    if (!item)
+        cli_out_of_memory();
+    item->object = object;
+    rpslsig_object_text(object, &item->bytes);
+    item->bytes += sizeof *item + 2 * sizeof(struct segment);
+
+    pthread_mutex_lock(&pipeline->lock);
+    struct segment *before = batch->segment;
+    item->segment = sequence_insert(&pipeline->sequence, before);
+    batch->segment = sequence_insert(&pipeline->sequence, item->segment);
+    finish(pipeline, before);
+    struct server *server = server_named(pipeline, name);
+    *server->end = item;
+    server->end = &item->next;
+    pipeline->deferred_bytes += item->bytes;
+    if (!pipeline->fetcher_count && !server->is_served)
+        serve(pipeline, server);
+    pthread_cond_broadcast(&pipeline->changed);
+    pthread_mutex_unlock(&pipeline->lock);
+}
+
+static void set_starved(struct pipeline *pipeline, bool is_starved)
+{
+    pthread_mutex_lock(&pipeline->lock);
+    pipeline->is_starved = is_starved;
+    sequence_flush(&pipeline->sequence);
+    pthread_mutex_unlock(&pipeline->lock);
+}
+
+/* Waits for the first object only. */
+static void read_objects(struct pipeline *pipeline, struct batch *batch)
+{
+    rpslsig_reader *reader = pipeline->task->reader;
+    for (size_t bytes = 0, size; batch->count < batch->limit && bytes < MAX_BATCH_BYTES; bytes += size) {
+        rpslsig_object **object = &batch->objects[batch->count];
+        bool is_read = rpslsig_reader_next(reader, RPSLSIG_NO_WAIT, object, &batch->failure);
+        if (!is_read && batch->failure.reason == RPSLSIG_WOULD_WAIT) {
+            if (batch->count)
+                return;
+            set_starved(pipeline, true);
+            is_read = rpslsig_reader_next(reader, 0, object, &batch->failure);
+            set_starved(pipeline, false);
+        }
+        batch->has_failed = !is_read;
+        pipeline->has_ended = !*object;
+        if (!*object)
+            return;
+        rpslsig_object_text(*object, &size);
+        batch->count++;
+    }
+}
+
+static bool take_batch(struct pipeline *pipeline, struct batch *batch)
+{
+    batch->count = 0;
+    pthread_mutex_lock(&pipeline->reading);
+    bool has_more = !pipeline->has_ended;
+    if (has_more) {
+        read_objects(pipeline, batch);
+        pthread_mutex_lock(&pipeline->lock);
+        while (pipeline->deferred_bytes > MAX_DEFERRED_BYTES)
+            pthread_cond_wait(&pipeline->changed, &pipeline->lock);
+        batch->segment = sequence_insert(&pipeline->sequence, NULL);
+        pipeline->has_ended = pipeline->has_ended || pipeline->sequence.is_stopped;
+        progress_show(&pipeline->progress, pipeline->sequence.total.objects,
+                      rpslsig_reader_position(pipeline->task->reader));
+        pthread_mutex_unlock(&pipeline->lock);
+    }
+    pthread_mutex_unlock(&pipeline->reading);
+    return has_more;
+}
+
+static void run_batch(struct pipeline *pipeline, struct batch *batch)
+{
+    const struct task *task = pipeline->task;
+    double started = seconds_now();
+    for (size_t i = 0; i < batch->count; i++) {
+        struct sink *sink = &batch->segment->sink;
+        rpslsig_error err;
+        if (sink->exit_code != EXIT_TROUBLE &&
+            !task->work(task, batch->objects[i], RPSLSIG_NO_WAIT, sink, &err)) {
+            if (err.reason == RPSLSIG_WOULD_WAIT) {
+                defer(pipeline, batch, batch->objects[i], err.message);
+                continue;
+            }
+            record_failure(task, sink, &err);
+        }
+        rpslsig_object_free(batch->objects[i]);
+    }
+    if (batch->has_failed)
+        record_failure(task, &batch->segment->sink, &batch->failure);
+    if (seconds_now() - started > BATCH_SECONDS)
+        batch->limit = (batch->limit + 1) / 2;
+    else if (batch->limit < MAX_BATCH)
+        batch->limit *= 2;
+    pthread_mutex_lock(&pipeline->lock);
+    finish(pipeline, batch->segment);
+    pthread_mutex_unlock(&pipeline->lock);
+}
+
+static void *run_worker(void *context)
+{
+    struct batch batch = {.limit = 1};
+    while (take_batch(context, &batch))
+        run_batch(context, &batch);
+    return NULL;
+}
+
+static void close_fetchers(struct pipeline *pipeline)
+{
+    pthread_mutex_lock(&pipeline->lock);
+    pipeline->is_closing = true;
+    pipeline->is_starved = true;
+    sequence_flush(&pipeline->sequence);
+    pthread_cond_broadcast(&pipeline->changed);
+    pthread_mutex_unlock(&pipeline->lock);
+    for (size_t i = 0; i < pipeline->fetcher_count; i++)
+        pthread_join(pipeline->fetchers[i], NULL);
+}
+
+struct sink pipeline_run(const struct task *task)
+{
+    FILE *file = task->destination.file;
+    struct pipeline pipeline = {
+        .task = task,
+        .reading = PTHREAD_MUTEX_INITIALIZER,
+        .lock = PTHREAD_MUTEX_INITIALIZER,
+        .changed = PTHREAD_COND_INITIALIZER,
+        .sequence = {.destination = task->destination, .is_terminal = file && isatty(fileno(file))},
+        .progress = progress_start(task->fd),
+    };
+    pthread_t *workers = calloc(task->jobs, sizeof *workers);
+    size_t count = 0;
+    if (!workers)
+        cli_out_of_memory();
+    /* With fewer threads than asked for, the result is the same. */
+    while (count + 1 < task->jobs && start_thread(&workers[count], run_worker, &pipeline))
+        count++;
+    run_worker(&pipeline);
+    while (count)
+        pthread_join(workers[--count], NULL);
+    free(workers);
+    close_fetchers(&pipeline);
+    progress_clear();
+    sequence_close(&pipeline.sequence);
+    return pipeline.sequence.total;
+}

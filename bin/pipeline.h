@@ -1,0 +1,26 @@
+/* Runs a function over each object of one input, on several threads, with output in the input's order. */
+#ifndef BIN_PIPELINE_H
+#define BIN_PIPELINE_H
+
+#include <rpslsig.h>
+
+#include "sequence.h"
+
+struct task {
+    const char *file;
+    int fd;
+    rpslsig_reader *reader;
+    unsigned jobs;
+    struct destination destination;
+
+    /* It is called with RPSLSIG_NO_WAIT first. If it fails with RPSLSIG_WOULD_WAIT, having put out nothing,
+     * it is called again without, on a thread set aside for that server. Any other failure ends the run. */
+    bool (*work)(const struct task *task, rpslsig_object *object, unsigned flags, struct sink *sink,
+                 rpslsig_error *err);
+    void *context;
+};
+
+/* Gives the sum of the sinks' counts, and the worst of their exit codes. */
+struct sink pipeline_run(const struct task *task);
+
+#endif

@@ -1,0 +1,189 @@
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "cli.h"
+#include "pipeline.h"
+#include "staging.h"
+
+static const char help[] =
+    "Usage: rpsl-sign [OPTION]... [FILE]...\n"
+    "Write the input again, with an RFC 7909 signature on each signable object.\n"
+    "  Example:  rpsl-sign --key my.key --cert my.cer \\\n"
+    "                      --url rsync://rpki.example.net/repo/my.cer route.txt\n"
+    "  --key FILE, --cert FILE   the private key and its certificate, PEM or DER\n"
+    "  --url URL                 where that certificate is published\n"
+    "  --ca DIR                  instead: a one-time certificate for each object\n"
+    "  --passphrase-file FILE    for an encrypted key (default: ask at the terminal)\n"
+    "  --attrs A,B               sign these as well as the minimum set\n"
+    "  --time TIME               the time of signing (default: now)\n"
+    "  --expires TIME|90d        when it ends (default: with the certificate)\n"
+    "  --replace                 drop existing signatures (default: add beside them)\n"
+    "  --verbatim                do not respell values the way registries store them\n"
+    "  -o, --output FILE         write there (default: standard output)\n"
+    "  --in-place                replace the input files\n"
+    "  --jobs N                  threads (default: all cores)\n"
+    "  --config FILE, --version, --help\n"
+    "Exit: 0 all signed, 1 an object was refused and no file replaced, 2 usage or I/O.\n";
+
+static const char *const options[] = {
+    "key=",     "cert=",   "url=",     "ca=",     "passphrase-file=", "attrs=", "time=",
+    "expires=", "replace", "verbatim", "output=", "in-place",         "jobs=",  NULL,
+};
+
+struct run {
+    const struct invocation *invocation;
+    rpslsig_signer *signer;
+    bool is_in_place;
+    uint64_t signable;
+};
+
+static bool sign(const struct task *task, rpslsig_object *object, unsigned flags, struct sink *sink,
+                 rpslsig_error *err)
+{
+    (void)flags;
+    rpslsig_signed *result = rpslsig_sign(task->context, object, err);
+    if (!result)
+        return false;
+    size_t size;
+    const char *text = rpslsig_signed_text(result, &size);
+    bytes_add(&sink->results, text, size);
+    uint64_t line;
+    const char *note;
+    for (size_t i = 0; (note = rpslsig_signed_note(result, i, &line)); i++)
+        sink_take_message(sink, cli_message("%s:%" PRIu64 ": %s", task->file, line, note));
+    rpslsig_status status = rpslsig_signed_status(result);
+    sink->objects += status != RPSLSIG_SKIPPED;
+    sink->signable += status != RPSLSIG_SKIPPED;
+    sink->exit_code = worse_exit_code(sink->exit_code, exit_code_of(status));
+    rpslsig_signed_free(result);
+    return true;
+}
+
+static bool is_gzip_file(int fd)
+{
+    unsigned char magic[2];
+    return pread(fd, magic, sizeof magic, 0) == sizeof magic && magic[0] == 0x1f && magic[1] == 0x8b;
+}
+
+static int sign_file(struct run *run, const char *path, struct destination destination)
+{
+    /* Files in different encodings cannot share one output. */
+    bool is_joined = !run->is_in_place && run->invocation->file_count > 1;
+    struct task task = {.file = path,
+                        .fd = cli_open(path),
+                        .jobs = cli_jobs(run->invocation->config),
+                        .destination = destination,
+                        .work = sign,
+                        .context = run->signer};
+    struct sink total = {.exit_code = EXIT_TROUBLE};
+    rpslsig_error err;
+    if (task.fd < 0)
+        return EXIT_TROUBLE;
+    task.reader =
+        rpslsig_reader_from_fd(task.fd, RPSLSIG_KEEP_GAPS | (is_joined ? RPSLSIG_AS_UTF8 : 0), &err);
+    if (!task.reader)
+        cli_fail(&err);
+    else if (run->is_in_place && is_gzip_file(task.fd))
+        cli_say("%s: --in-place would leave it uncompressed; use \"rpsl-sign FILE | gzip\"", path);
+    else
+        total = pipeline_run(&task);
+    if (!total.signable && total.exit_code != EXIT_TROUBLE)
+        cli_say("%s: " NO_SIGNABLE_OBJECT, path);
+    run->signable += total.signable;
+    rpslsig_reader_free(task.reader);
+    cli_close(task.fd);
+    return total.exit_code;
+}
+
+static int sign_range(struct run *run, int first, int end, struct destination destination)
+{
+    int code = EXIT_SUCCESS;
+    for (int i = first; i < end && !ferror(destination.file); i++) {
+        /* Two, since the last file may have ended without one. */
+        if (i > first)
+            (void)fputs("\n\n", destination.file);
+        code = worse_exit_code(code, sign_file(run, cli_input(run->invocation, i), destination));
+    }
+    return code;
+}
+
+static int sign_into(struct run *run, int first, int end, const char *target)
+{
+    FILE *file = staging_open(target);
+    if (!file)
+        return EXIT_TROUBLE;
+    int code = sign_range(run, first, end, (struct destination){.file = file, .name = target});
+    return staging_close(file, target) ? code : EXIT_TROUBLE;
+}
+
+static bool is_same_file(const char *a, const char *b)
+{
+    struct stat one;
+    struct stat other;
+    return a && b && stat(a, &one) == 0 && stat(b, &other) == 0 && one.st_dev == other.st_dev &&
+           one.st_ino == other.st_ino;
+}
+
+static const char *objection(const struct run *run, const char *output)
+{
+    const struct invocation *invocation = run->invocation;
+    if (run->is_in_place && output)
+        return "--in-place does not go with --output";
+    for (int i = 0; run->is_in_place && i < cli_input_count(invocation); i++) {
+        struct stat info;
+        const char *path = cli_input(invocation, i);
+        if (strcmp(path, "-") == 0 || (stat(path, &info) == 0 && !S_ISREG(info.st_mode)))
+            return "--in-place needs the names of regular files";
+    }
+    if (is_same_file(output, rpslsig_config_get(invocation->config, "key")))
+        return "--output names the private key, which is never overwritten";
+    return NULL;
+}
+
+static int sign_all(struct run *run, const char *output)
+{
+    int count = cli_input_count(run->invocation);
+    int code = EXIT_SUCCESS;
+    if (output)
+        code = sign_into(run, 0, count, output);
+    else if (!run->is_in_place)
+        code = sign_range(run, 0, count, (struct destination){.file = stdout, .name = "standard output"});
+    for (int i = 0; run->is_in_place && i < count && code != EXIT_TROUBLE; i++)
+        code = worse_exit_code(code, sign_into(run, i, i + 1, cli_input(run->invocation, i)));
+    code = run->signable ? code : worse_exit_code(code, EXIT_REFUSED);
+    if (code == EXIT_SUCCESS)
+        return staging_commit() ? code : EXIT_TROUBLE;
+    staging_discard();
+    if (output || run->is_in_place)
+        cli_say("no file was replaced");
+    return code;
+}
+
+static int run_command(struct run *run)
+{
+    const rpslsig_config *config = run->invocation->config;
+    const char *output = rpslsig_config_get(config, "output");
+    rpslsig_error err;
+    run->is_in_place = rpslsig_config_flag(config, "in-place");
+    const char *mistake = objection(run, output);
+    if (mistake) {
+        cli_say("%s", mistake);
+        return EXIT_TROUBLE;
+    }
+    run->signer = rpslsig_signer_new(config, &err);
+    return run->signer ? sign_all(run, output && strcmp(output, "-") != 0 ? output : NULL) : cli_fail(&err);
+}
+
+int main(int argc, char **argv)
+{
+    cli_start("rpsl-sign");
+    struct invocation invocation = cli_parse(&(struct command){help, options}, argc, argv);
+    struct run run = {.invocation = &invocation};
+    int code = run_command(&run);
+    rpslsig_signer_free(run.signer);
+    rpslsig_config_free(invocation.config);
+    return cli_finish(code);
+}

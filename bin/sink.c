@@ -1,0 +1,42 @@
+#include "sink.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli.h"
+
+char *bytes_extend(struct bytes *bytes, size_t size)
+{
+    if (!bytes->data || size > bytes->capacity - bytes->size) {
+        size_t capacity = bytes->size * 2 + size + 1;
+        char *data = realloc(bytes->data, capacity);
+        if (!data)
+            cli_out_of_memory();
+        bytes->data = data;
+        bytes->capacity = capacity;
+    }
+    bytes->size += size;
+    return bytes->data + bytes->size - size;
+}
+
+void bytes_add(struct bytes *bytes, const char *data, size_t size)
+{
+    memcpy(bytes_extend(bytes, size), data, size);
+}
+
+void bytes_add_text(struct bytes *bytes, const char *text)
+{
+    bytes_add(bytes, text, strlen(text));
+}
+
+void bytes_free(struct bytes *bytes)
+{
+    free(bytes->data);
+    *bytes = (struct bytes){0};
+}
+
+void sink_take_message(struct sink *sink, char *line)
+{
+    bytes_add_text(&sink->messages, line);
+    free(line);
+}

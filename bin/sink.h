@@ -1,0 +1,31 @@
+/* What some objects put out, held until it is their turn. Running out of memory here exits. */
+#ifndef BIN_SINK_H
+#define BIN_SINK_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+struct bytes {
+    char *data;
+    size_t size;
+    size_t capacity;
+};
+
+struct sink {
+    struct bytes results;
+    struct bytes messages; /* for standard error */
+    uint64_t objects;      /* how many were objects, and how many of those were of a signable class */
+    uint64_t signable;
+    int exit_code;
+};
+
+/* Gives the place of `size` more bytes, for the caller to fill. */
+char *bytes_extend(struct bytes *bytes, size_t size);
+void bytes_add(struct bytes *bytes, const char *data, size_t size);
+void bytes_add_text(struct bytes *bytes, const char *text);
+void bytes_free(struct bytes *bytes);
+
+/* Takes a line from cli_message(). */
+void sink_take_message(struct sink *sink, char *line);
+
+#endif

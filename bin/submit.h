@@ -1,0 +1,10 @@
+/* rpsl-verify --submission. */
+#ifndef BIN_SUBMIT_H
+#define BIN_SUBMIT_H
+
+#include "cli.h"
+
+/* Prints the decision, and gives the exit code. */
+int decide_submission(const struct invocation *invocation, rpslsig_verifier *verifier);
+
+#endif

@@ -1,0 +1,30 @@
+/* rpsl-verify --summary: counts by class, status and reason. */
+#ifndef BIN_SUMMARY_H
+#define BIN_SUMMARY_H
+
+#include <rpslsig.h>
+
+#include "sink.h"
+
+#define SUMMARY_ROWS 512
+
+struct kind {
+    char class[22];
+    unsigned char status;
+    unsigned char reason;
+};
+
+struct summary {
+    struct row {
+        struct kind kind;
+        uint64_t count;
+    } rows[SUMMARY_ROWS];
+    size_t row_count;
+};
+
+/* Verdicts travel through the pipeline as results, so that the counts never depend on the threads' timing. */
+void summary_encode(struct bytes *results, const rpslsig_verdict *verdict);
+void summary_consume(void *summary, const char *data, size_t size);
+void summary_print(struct summary *summary, bool as_json);
+
+#endif
