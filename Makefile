@@ -51,7 +51,7 @@ say = $(if $(V),,@echo '  $(1) $@')
 $(BUILD)/obj/%.o: %.c $(BUILD)/flags
 	$(call say,CC)
 	@mkdir -p $(@D)
-	$(QUIET)$(COMPILE) $(if $(filter bin/%,$<),,-iquote src) -MMD -MP -c $< -o $@
+	$(QUIET)$(COMPILE) $(if $(filter bin/%,$<),,-iquote src -iquote tests) -MMD -MP -c $< -o $@
 
 # One object, so that a program's own names cannot clash with the library's internal ones.
 $(BUILD)/lib/librpslsig.a: $(LIB_OBJECTS)

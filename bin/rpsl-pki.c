@@ -145,16 +145,16 @@ static const struct subcommand subcommands[] = {
      NULL},
     {"init",
      {"Usage: rpsl-pki init --ca DIR [OPTION]...\n"
-      "An anchor:    init --ca lab --url rsync://rpki.example.net/repo/ --resources LIST\n"
-      "Under a CA:   init --ca site --parent lab --resources LIST\n"
+      "An anchor:   init --ca lab --url rsync://rpki.example.net/repo/ --resources LIST\n"
+      "Under a CA:  init --ca site --parent lab --resources LIST\n"
       "A delegated CA that other software runs:\n"
-      "              init --ca mine --key FILE --cert FILE --cert-url URL --signers-url URL\n" RESOURCES_HELP
-      "  --url URL                the rsync folder to publish under (default: the parent's)\n"
+      "  init --ca mine --key FILE --cert FILE --cert-url URL --signers-url URL\n" RESOURCES_HELP
+      "  --url URL                rsync folder to publish under (default: the parent's)\n"
       "  --compound               give the anchor an external anchor too\n"
       "  --manage                 with --key and --cert: publish its CRL and manifest\n"
-      "  --crl-url URL            a delegated CA's CRL (default: named like its manifest)\n"
-      "  --signers-url URL        the folder for signing certificates (default: beside)\n"
-      "  --publish-dir DIR        the tree to serve (default: DIR/public, or the parent's)\n"
+      "  --crl-url URL            a delegated CA's CRL (default: as its manifest)\n"
+      "  --signers-url URL        the folder for signing certificates\n"
+      "  --publish-dir DIR        the tree to serve (default: DIR/public, or parent's)\n"
       "  --name NAME              (default: the folder's name)\n"
       "  --expires TIME|90d       (default: 10y for an anchor, 5y under one)\n"
       "  --encrypt                encrypt the new key\n" PASSPHRASE_HELP NEXT_UPDATE_HELP COMMON_HELP,
@@ -183,7 +183,7 @@ static const struct subcommand subcommands[] = {
           OBJECT_HELP "  --expires TIME|90d       (default: 1y for a signer, 5y for a CA)\n"
       "  --name NAME              publish as NAME.cer, replacing and revoking the last\n"
       "  --listed                 put it on the manifest; other validators log an error\n"
-      "  --subordinate            issue a CA certificate; --url URL is where it publishes\n"
+      "  --subordinate            issue a CA certificate; it publishes at --url URL\n"
       "  -o, --output FILE        a copy: DER if named .cer or .der, otherwise PEM\n"
       "  --encrypt                encrypt a new key\n" PASSPHRASE_HELP NEXT_UPDATE_HELP COMMON_HELP,
       OPTIONS(CA_OPTIONS, "request=", "key=", "resources=", "object=", "expires=", "name=", "listed",

@@ -8,25 +8,24 @@
 #include "pipeline.h"
 #include "staging.h"
 
-static const char help[] =
-    "Usage: rpsl-sign [OPTION]... [FILE]...\n"
-    "Write the input again, with an RFC 7909 signature on each signable object.\n"
-    "  Example:  rpsl-sign --key my.key --cert my.cer \\\n"
-    "                      --url rsync://rpki.example.net/repo/my.cer route.txt\n"
-    "  --key FILE, --cert FILE   the private key and its certificate, PEM or DER\n"
-    "  --url URL                 where that certificate is published\n"
-    "  --ca DIR                  instead: a one-time certificate for each object\n"
-    "  --passphrase-file FILE    for an encrypted key (default: ask at the terminal)\n"
-    "  --attrs A,B               sign these as well as the minimum set\n"
-    "  --time TIME               the time of signing (default: now)\n"
-    "  --expires TIME|90d        when it ends (default: with the certificate)\n"
-    "  --replace                 drop existing signatures (default: add beside them)\n"
-    "  --verbatim                do not respell values the way registries store them\n"
-    "  -o, --output FILE         write there (default: standard output)\n"
-    "  --in-place                replace the input files\n"
-    "  --jobs N                  threads (default: all cores)\n"
-    "  --config FILE, --version, --help\n"
-    "Exit: 0 all signed, 1 an object was refused and no file replaced, 2 usage or I/O.\n";
+static const char help[] = "Usage: rpsl-sign [OPTION]... [FILE]...\n"
+                           "Write the input again, with an RFC 7909 signature on each signable object.\n"
+                           "  Example:  rpsl-sign --key my.key --cert my.cer \\\n"
+                           "                      --url rsync://rpki.example.net/repo/my.cer route.txt\n"
+                           "  --key FILE, --cert FILE   the private key and its certificate, PEM or DER\n"
+                           "  --url URL                 where that certificate is published\n"
+                           "  --ca DIR                  instead: a one-time certificate for each object\n"
+                           "  --passphrase-file FILE    for an encrypted key (default: ask at the terminal)\n"
+                           "  --attrs A,B               sign these as well as the minimum set\n"
+                           "  --time TIME               the time of signing (default: now)\n"
+                           "  --expires TIME|90d        when it ends (default: with the certificate)\n"
+                           "  --replace                 drop existing signatures (default: add beside them)\n"
+                           "  --verbatim                do not respell values the way registries store them\n"
+                           "  -o, --output FILE         write there (default: standard output)\n"
+                           "  --in-place                replace the input files\n"
+                           "  --jobs N                  threads (default: all cores)\n"
+                           "  --config FILE, --version, --help\n"
+                           "Exit: 0 all signed, 1 an object refused and no file replaced, 2 usage or I/O.\n";
 
 static const char *const options[] = {
     "key=",     "cert=",   "url=",     "ca=",     "passphrase-file=", "attrs=", "time=",

@@ -26,7 +26,7 @@ static const char help[] =
     "         --filter        only the valid objects, byte for byte\n"
     "         --summary       only counts, by class, status and reason\n"
     "         --canonical     only the signed bytes; checks nothing\n"
-    "Hook:    --submission, --previous FILE, --mode audit|verify|require, --deadline 20\n"
+    "Hook:    --submission --previous FILE --mode audit|verify|require --deadline 20\n"
     "Also:    --jobs N (default: all cores), --config FILE, --version, --help\n"
     "Exit: 0 valid, 1 invalid or unsigned, 2 usage or I/O, 3 could not be checked.\n";
 

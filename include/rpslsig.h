@@ -96,6 +96,8 @@ typedef bool rpslsig_passphrase_fn(void *context, const char *path, bool is_new,
 rpslsig_config *rpslsig_config_new(rpslsig_error *err);
 /* Reads `path`; or with NULL the first of $RPSLSIG_CONFIG, the user's file and the system's, if any. */
 bool rpslsig_config_load(rpslsig_config *config, const char *path, rpslsig_error *err);
+/* The file that was read, or NULL. */
+const char *rpslsig_config_path(const rpslsig_config *config);
 /* Overrides the file, whether that is loaded before or after. Repeatable keys add up. */
 bool rpslsig_config_set(rpslsig_config *config, const char *key, const char *value, rpslsig_error *err);
 /* NULL if unset. Of a repeatable key, the last value. */

@@ -1,0 +1,85 @@
+# Tests, fuzzing, linting and benchmarks. docs/development.md describes each target.
+
+# Debian's own Python is the one that sees Debian's pytest.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+PYTEST = BUILD=$(BUILD) CRYPTO=$(CRYPTO) SANITIZE=$(SANITIZE) $(PYTHON) -B -m pytest -q $(PYTEST_FLAGS)
+
+UNIT_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tests/*/test_*.c) tests/support/unit.c)
+FUZZ_TARGETS := $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
+FUZZ_SECONDS ?= 300
+
+.PHONY: test test-programs test-irrd test-packages coverage fuzz fuzzers lint format bench mutants
+
+test:
+	@scripts/need build test $(CRYPTO)
+	+@$(SUBMAKE) all test-programs
+	$(BUILD)/tests/unit
+	$(PYTEST)
+
+test-programs: $(BUILD)/tests/unit $(BUILD)/tests/fail_allocations $(FUZZ_TARGETS:%=$(BUILD)/tests/replay_%)
+
+# $(1) is the libraries, and any flags.
+define link_test
+$(call say,LD)
+@mkdir -p $(@D)
+$(QUIET)$(LINK) $^ $(1) -o $@
+endef
+
+$(BUILD)/tests/unit: $(UNIT_OBJECTS) $(LIB_OBJECTS)
+	$(call link_test,$(LIBS) $$(pkg-config --libs check))
+
+WRAPPED := $(patsubst %,-Xlinker --wrap=%,malloc calloc realloc strdup free)
+STATIC_LIBS := -Xlinker -Bstatic -lmbedcrypto -lpcre2-8 -lz -Xlinker -Bdynamic
+$(BUILD)/tests/fail_allocations: $(BUILD)/obj/tests/sig/fail_allocations.o $(LIB_OBJECTS)
+	$(call link_test,$(WRAPPED) $(STATIC_LIBS) $(LIBS))
+
+$(BUILD)/tests/replay_%: $(BUILD)/obj/tests/fuzz/fuzz_%.o $(BUILD)/obj/tests/fuzz/replay.o $(LIB_OBJECTS)
+	$(call link_test,$(LIBS))
+
+$(BUILD)/tests/fuzz_%: $(BUILD)/obj/tests/fuzz/fuzz_%.o $(LIB_OBJECTS)
+	$(call link_test,-fsanitize=fuzzer $(LIBS))
+
+fuzzers: $(FUZZ_TARGETS:%=$(BUILD)/tests/fuzz_%)
+
+fuzz:
+	@scripts/need build fuzz
+	+@$(SUBMAKE) BUILD=$(BUILD)/fuzz CC=clang SANITIZE=fuzzer-no-link,address,undefined fuzzers
+	scripts/fuzz $(BUILD)/fuzz $(FUZZ_SECONDS) $(FUZZ_TARGETS)
+
+test-irrd:
+	@scripts/need build irrd test
+	+@$(SUBMAKE) all
+	scripts/irrd-venv $(BUILD)/irrd-venv
+	$(PYTEST) tests/irrd
+
+test-packages:
+	@scripts/need build package
+	$(PYTEST) tests/package
+
+coverage:
+	@scripts/need coverage
+	@rm -rf $(BUILD)/coverage/obj
+	+@$(MAKE) --no-print-directory BUILD=$(BUILD)/coverage CFLAGS='-O0 -g --coverage -fprofile-update=atomic' test
+	gcovr --root . --filter src/ --fail-under-line 90 $(BUILD)/coverage/obj
+
+mutants:
+	@scripts/need build test
+	$(PYTHON) -B scripts/mutants.py $(BUILD)/mutants
+
+lint:
+	@scripts/need build lint
+	scripts/lint $(BUILD) $(LANGUAGE)
+
+format:
+	@scripts/need lint
+	scripts/lint --fix $(BUILD)
+
+$(BUILD)/bench/%: $(BUILD)/obj/bench/%.o $(LIB_OBJECTS)
+	$(call link_test,$(LIBS))
+
+bench:
+	@scripts/need build bench openssl irrd
+	+@$(SUBMAKE) CRYPTO=mbedtls all $(BUILD)/bench/bare
+	+@$(SUBMAKE) CRYPTO=openssl BUILD=$(BUILD)/openssl all $(BUILD)/openssl/bench/bare $(BUILD)/openssl/bench/generate
+	scripts/irrd-venv $(BUILD)/irrd-venv
+	BUILD=$(BUILD) PYTHONPATH=tests $(PYTHON) -B bench/run.py $(BENCH_FLAGS)

@@ -336,5 +336,6 @@ void rpslsig_config_free(rpslsig_config *config)
         free(config->settings[i].value);
     }
     free(config->settings);
+    free(config->path);
     free(config);
 }

@@ -14,6 +14,7 @@ struct setting {
 };
 
 struct rpslsig_config {
+    char *path;
     struct setting *settings;
     size_t count;
     struct warner warner;

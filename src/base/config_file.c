@@ -96,9 +96,18 @@ bool rpslsig_config_load(rpslsig_config *config, const char *path, rpslsig_error
     struct path chosen = path ? path_format("%s", path) : default_path();
     if (!path && !chosen.text[0])
         return true;
+    free(config->path);
+    config->path = strdup(chosen.text);
+    if (!config->path)
+        return no_memory(err);
     struct buf file = {0};
     bool done =
         file_read(chosen.text, MIB, &file, err) && config_parse(config, buf_span(&file), chosen.text, err);
     buf_free(&file);
     return done || fail_as(err, RPSLSIG_USAGE);
+}
+
+const char *rpslsig_config_path(const rpslsig_config *config)
+{
+    return config->path;
 }

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "base/limits.h"
+#include "crypto/crypto.h"
 
 static bool add_matches(struct names *roots, const char *folder, const char *pattern, rpslsig_error *err)
 {
@@ -86,6 +87,25 @@ static bool read_names(const char *folder, struct buf *out, rpslsig_error *err)
     return done && buf_ok(out, err);
 }
 
+/* rpki-client files an anchor under its TAL's name, and Routinator's dump under the hash of its URL. */
+static bool read_anchor(const char *root, const struct url *url, const char *name, struct buf *out,
+                        rpslsig_error *err)
+{
+    if (mirror_read_below(path_format("%s/ta/%s", root, name).text, path_name(url_path(url)), out, err))
+        return true;
+    if (err->reason != RPSLSIG_NO_REASON)
+        return false;
+    struct digest digest = sha256(buf_span(&url->text));
+    struct span authority = url_authority(url);
+    char hash[2 * SHA256_BYTES + 1];
+    hex_write(hash, BYTES_OF(digest));
+    for (char *digit = hash; *digit; digit++)
+        *digit = (char)to_lower((uint8_t)*digit);
+    struct path path = path_format("ta/%s/%.*s/%s.cer", url->scheme == SCHEME_RSYNC ? "rsync" : "https",
+                                   (int)authority.len, (const char *)authority.data, hash);
+    return mirror_read_below(root, path.text, out, err);
+}
+
 bool mirror_read(const char *root, const struct url *url, const char *anchor_name, struct buf *out,
                  rpslsig_error *err)
 {
@@ -106,6 +126,5 @@ bool mirror_read(const char *root, const struct url *url, const char *anchor_nam
         return true;
     if (!anchor_name || err->reason != RPSLSIG_NO_REASON)
         return false;
-    /* Where rpki-client keeps anchors. */
-    return mirror_read_below(path_format("%s/ta/%s", root, anchor_name).text, path_name(path), out, err);
+    return read_anchor(root, url, anchor_name, out, err);
 }

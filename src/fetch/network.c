@@ -145,6 +145,21 @@ static void deliver(void *context, const struct url *url, struct buf *body)
                             body ? buf_span(body) : SPAN(""), body ? NULL : &missing, &unused));
 }
 
+/* A file can be wished for while it is on its way. Gives how many are left. */
+static size_t drop_answered(const struct request *request, struct url *urls, size_t count)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct reply *reply = recall_from(request, request->network->replies, buf_span(&urls[i].text));
+        if (reply)
+            url_free(&urls[i]);
+        else
+            urls[kept++] = urls[i];
+        shared_release(reply);
+    }
+    return kept;
+}
+
 /* Brings this file together with those that others are waiting for, if there are any. */
 static bool fetch_wishes(struct request *request, struct transfer *transfer, rpslsig_error *err)
 {
@@ -152,6 +167,7 @@ static bool fetch_wishes(struct request *request, struct transfer *transfer, rps
     if (!urls)
         return no_memory(err);
     size_t count = wishlist_take(&request->network->wishlist, request->url, urls + 1, BATCH_FILES - 1);
+    count = drop_answered(request, urls + 1, count);
     urls[0] = *request->url;
     bool done = !count || rsync_get_many(transfer, urls, count + 1, deliver, request, err);
     for (size_t i = 1; i <= count; i++)

@@ -21,13 +21,30 @@ enum {
 
 struct job {
     struct transfer *transfer;
-    struct span path; /* module and all */
+    const char *path; /* in the module */
     const char *mode; /* the option that says what to do */
     size_t max_bytes;
     struct path scratch;
     int status;
     struct buf output;
 };
+
+/* With its slash. */
+static struct span module_of(const struct url *url)
+{
+    struct span path = buf_span(&url->path);
+    return span_upto(path, span_find(path, '/') + 1);
+}
+
+bool rsync_same_module(const struct url *a, const struct url *b)
+{
+    return span_equal(url_origin(a), url_origin(b)) && span_equal(module_of(a), module_of(b));
+}
+
+static const char *path_in_module(const struct url *url)
+{
+    return url_path(url) + module_of(url).len;
+}
 
 static bool make_scratch(struct job *job, rpslsig_error *err)
 {
@@ -60,7 +77,10 @@ static bool run_at(struct job *job, const char *program, size_t which, rpslsig_e
     struct buf source = {0};
     buf_str(&source, "rsync://");
     address_write(&source, transfer->addresses.items[which]);
-    buf_printf(&source, ":%u/%.*s", transfer->url->port, (int)job->path.len, (const char *)job->path.data);
+    buf_printf(&source, ":%u/", transfer->url->port);
+    buf_add(&source, module_of(transfer->url));
+    /* A daemon would take a name that starts with a hyphen for an option. */
+    buf_printf(&source, "%s%s", job->path[0] == '-' ? "./" : "", job->path);
 
     /* Without -r, -l or -D, rsync copies regular files and nothing else. */
     const char *const arguments[] = {"rsync",
@@ -174,29 +194,12 @@ bool rsync_get(struct transfer *transfer, struct buf *body, rpslsig_error *err)
 {
     bool is_folder = url_is_folder(transfer->url);
     struct job job = {.transfer = transfer,
-                      .path = buf_span(&transfer->url->path),
+                      .path = path_in_module(transfer->url),
                       .mode = is_folder ? "--list-only" : "--no-dirs",
                       .max_bytes = MAX_FILE_BYTES};
     bool done = make_scratch(&job, err) && (is_folder ? get_names : get_file)(&job, body, err);
     end_job(&job);
     return done;
-}
-
-/* With its slash. */
-static struct span module_of(const struct url *url)
-{
-    struct span path = buf_span(&url->path);
-    return span_upto(path, span_find(path, '/') + 1);
-}
-
-bool rsync_same_module(const struct url *a, const struct url *b)
-{
-    return span_equal(url_origin(a), url_origin(b)) && span_equal(module_of(a), module_of(b));
-}
-
-static const char *path_in_module(const struct url *url)
-{
-    return url_path(url) + module_of(url).len;
 }
 
 /* In a list of files, these start a comment. */
@@ -217,7 +220,7 @@ static bool write_list(const char *path, const struct url *urls, size_t count, r
 bool rsync_get_many(struct transfer *transfer, const struct url *urls, size_t count,
                     rsync_deliver_fn *deliver, void *context, rpslsig_error *err)
 {
-    struct job job = {.transfer = transfer, .path = module_of(transfer->url), .max_bytes = BATCH_FILE_BYTES};
+    struct job job = {.transfer = transfer, .path = "", .max_bytes = BATCH_FILE_BYTES};
     bool done = make_scratch(&job, err);
     struct path option = path_format("--files-from=%s/list", job.scratch.text);
     job.mode = option.text;

@@ -37,8 +37,8 @@ static bool take_validity(struct span *fields, struct cert *cert, rpslsig_error 
     if (!x509_take_time(&times, "notBefore", "4.1.2.5", &cert->not_before, err) ||
         !x509_take_time(&times, "notAfter", "4.1.2.5", &cert->not_after, err))
         return false;
-    if (times.len || cert->not_before > cert->not_after)
-        return bad_cert(err, "the validity is not a notBefore followed by a later notAfter (RFC 6487 4.6)");
+    if (times.len)
+        return bad_cert(err, "the validity has more than two times (RFC 5280 4.1.2.5)");
     return true;
 }
 

@@ -51,6 +51,7 @@ struct cert {
     struct rsa_key *key;
 
     unsigned extensions;
+    unsigned miscritical; /* extensions whose critical flag is not the profile's */
     struct span subject_key;
     struct span authority_key;
     struct span key_usage;
@@ -79,6 +80,7 @@ struct cert *cert_new(struct span der, rpslsig_error *err);
 /* Copies `der`. */
 struct cert *cert_decode(struct span der, rpslsig_error *err);
 bool cert_decode_extensions(struct cert *cert, struct span extensions, rpslsig_error *err);
+bool cert_check_criticality(const struct cert *cert, rpslsig_error *err);
 /* A local file in PEM or DER. Whatever goes wrong is RPSLSIG_USAGE. */
 struct cert *cert_read(const char *path, rpslsig_error *err);
 /* Roughly what it takes in memory. */

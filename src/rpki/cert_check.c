@@ -97,6 +97,8 @@ static bool check_resources(const struct cert *cert, enum cert_role role, rpslsi
                         "an external anchor and its EE must hold no resources (draft-ietf-sidr-ta-02 2.1)");
     if (!is_external && !has_resources)
         return bad_cert(err, "the certificate holds neither IP nor AS resources (RFC 6487 4.8.10)");
+    if (cert->resources.flaw)
+        return bad_cert(err, "%s", cert->resources.flaw);
     if (is_anchor(role) && resources_inherit(&cert->resources))
         return bad_cert(err, "a trust anchor cannot inherit resources (RFC 8630 2.3)");
     return true;
@@ -112,6 +114,7 @@ bool cert_check_role(const struct cert *cert, enum cert_role role, const struct 
                      rpslsig_error *err)
 {
     return rules_allow(rules, cert->deviations, err) && check_key_purpose(cert, role, err) &&
+           cert_check_criticality(cert, err) &&
            (is_anchor(role) ? check_anchor_links(cert, role, err)
                             : check_issuer_links(cert, role, rules, err)) &&
            (cert_is_ca(cert) ? check_ca_access(cert, role, rules, err) : check_ee_access(cert, role, err)) &&
@@ -120,12 +123,14 @@ bool cert_check_role(const struct cert *cert, enum cert_role role, const struct 
 
 bool cert_check_dates(const struct cert *cert, int64_t now, rpslsig_error *err)
 {
-    if (now + CLOCK_SKEW_SECONDS < cert->not_before)
-        return fail(err, RPSLSIG_NOT_YET_VALID, "the certificate is not valid until %s (RFC 6487 4.6.1)",
-                    time_text(cert->not_before).text);
     if (now > cert->not_after)
         return fail(err, RPSLSIG_EXPIRED, "the certificate expired at %s (RFC 6487 4.6.2)",
                     time_text(cert->not_after).text);
+    if (cert->not_before > cert->not_after)
+        return bad_cert(err, "notBefore is after notAfter (RFC 6487 4.6)");
+    if (now + CLOCK_SKEW_SECONDS < cert->not_before)
+        return fail(err, RPSLSIG_NOT_YET_VALID, "the certificate is not valid until %s (RFC 6487 4.6.1)",
+                    time_text(cert->not_before).text);
     return true;
 }
 

@@ -224,10 +224,19 @@ bool cert_decode_extensions(struct cert *cert, struct span extensions, rpslsig_e
         if (!known->decode(cert, extension.value, err))
             return false;
         if (extension.is_critical != known->is_critical)
-            return bad_cert(err, "the %s extension must%s be critical (RFC 6487 %s)", known->name,
-                            known->is_critical ? "" : " not", known->section);
+            cert->miscritical |= known->flag;
     }
     if (cert->notify.is_named && !cert_is_ca(cert))
         cert->deviations |= DEVIATION_EE_NOTIFY;
+    return true;
+}
+
+bool cert_check_criticality(const struct cert *cert, rpslsig_error *err)
+{
+    for (const struct known_extension *known = known_extensions;
+         known < known_extensions + COUNT(known_extensions); known++)
+        if (cert->miscritical & known->flag)
+            return bad_cert(err, "the %s extension must%s be critical (RFC 6487 %s)", known->name,
+                            known->is_critical ? "" : " not", known->section);
     return true;
 }

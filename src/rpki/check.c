@@ -16,7 +16,7 @@ struct job {
 static void summarize(struct job *job, const char *what, const struct node *node, int64_t until)
 {
     job->summary->len = 0;
-    buf_printf(job->summary, "%s under anchor %s, until %s", what, node_anchor_name(node),
+    buf_printf(job->summary, "%s %s, until %s", what, node_anchor_name(node),
                time_text(earlier(until, node->not_after)).text);
 }
 
@@ -116,8 +116,8 @@ static bool check_cert(struct lookup *lookup, struct job *job, rpslsig_error *er
     if (done) {
         summarize(job,
                   !job->node.issuer  ? "trust anchor"
-                  : cert_is_ca(cert) ? "CA certificate"
-                                     : "EE certificate",
+                  : cert_is_ca(cert) ? "CA certificate under anchor"
+                                     : "EE certificate under anchor",
                   &job->node, LAST_TIME);
         buf_str(job->summary, "; holds ");
         resources_write(job->summary, &job->node.held, FEW_RESOURCES);
@@ -150,7 +150,7 @@ static bool check_crl(struct lookup *lookup, struct job *job, rpslsig_error *err
                 check_crl_is_listed(lookup, job, err);
     if (done) {
         rules_warn(rules, crl.deviations, job->file->path);
-        summarize(job, "CRL", &job->node, crl.edition.next_update);
+        summarize(job, "CRL under anchor", &job->node, crl.edition.next_update);
         buf_printf(job->summary, "; %zu revoked", crl.count);
     }
     crl_free(&crl);
@@ -171,7 +171,7 @@ static bool accept_manifest(struct lookup *lookup, struct node *issuer, const vo
         return fail_malformed(err);
     if (!point_check_manifest(lookup, issuer, buf_span(&both->job->file->der), err))
         return false;
-    summarize(both->job, "manifest", issuer, manifest->edition.next_update);
+    summarize(both->job, "manifest under anchor", issuer, manifest->edition.next_update);
     buf_printf(both->job->summary, "; lists %zu file%s", manifest->count, manifest->count == 1 ? "" : "s");
     return true;
 }
@@ -198,7 +198,7 @@ static bool check_roa(struct lookup *lookup, struct job *job, rpslsig_error *err
     done = done && path_validate(lookup, &subject, &job->node, err);
     if (done) {
         rules_warn(rules, roa.object.deviations, job->file->path);
-        summarize(job, "ROA", &job->node, LAST_TIME);
+        summarize(job, "ROA under anchor", &job->node, LAST_TIME);
         buf_printf(job->summary, "; %zu prefix%s for AS%lu", roa.count, roa.count == 1 ? "" : "es",
                    (unsigned long)roa.origin);
     }
@@ -222,7 +222,7 @@ static bool check_trust_anchor(struct lookup *lookup, struct job *job, rpslsig_e
         return fail(err, RPSLSIG_UNTRUSTED, "no --eta issued the EE certificate (draft-ietf-sidr-ta-02 4.2)");
     if (!done || !compound_open(lookup, anchor, bytes, &job->node, err))
         return false;
-    summarize(job, "inner trust anchor", &job->node, LAST_TIME);
+    summarize(job, "inner certificate of anchor", &job->node, LAST_TIME);
     buf_str(job->summary, "; holds ");
     resources_write(job->summary, &job->node.held, FEW_RESOURCES);
     return true;

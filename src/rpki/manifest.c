@@ -73,7 +73,7 @@ static bool decode_content(struct manifest *manifest, rpslsig_error *err)
     struct span oid;
     if (!der_only(manifest->object.content, DER_SEQUENCE, &fields))
         return bad_cert(err, "the content is not a Manifest in DER (RFC 9286 4.2)");
-    if (der_next_is(fields, DER_EXPLICIT(0)))
+    if (der_next_is(fields, DER_EXPLICIT(0)) || der_next_is(fields, DER_IMPLICIT(0)))
         return bad_cert(err, "the version is given, but must be the default, 0 (RFC 9286 4.2.1)");
     if (!der_get_natural(&fields, &edition->number) || edition->number.len > MAX_NUMBER_BYTES)
         return bad_cert(err,
@@ -90,8 +90,8 @@ static bool decode_content(struct manifest *manifest, rpslsig_error *err)
 
 bool manifest_decode(struct manifest *manifest, struct span bytes, rpslsig_error *err)
 {
-    if (signed_object_decode(&manifest->object, bytes, &manifest_payload, err) &&
-        decode_content(manifest, err))
+    if (signed_object_open(&manifest->object, bytes, &manifest_payload, err) &&
+        decode_content(manifest, err) && signed_object_verify(&manifest->object, err))
         return true;
     return fail_as(err, RPSLSIG_BAD_REPOSITORY);
 }

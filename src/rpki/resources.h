@@ -15,6 +15,7 @@ struct range_set {
 
 struct resources {
     struct range_set sets[FAMILY_COUNT];
+    const char *flaw; /* if the encoding was clear, but not the canonical one */
 };
 
 /* Appends. Call resources_normalize() afterwards unless the ranges come in canonical order. */

@@ -40,7 +40,8 @@ static size_t significant_bits(enum family family, struct number n, unsigned dro
     return family_bits(family) - number_trailing(family, n, dropped_bit);
 }
 
-static bool take_addresses(struct span *in, enum family family, struct range *range, rpslsig_error *err)
+static bool take_addresses(struct span *in, enum family family, struct range *range, const char **flaw,
+                           rpslsig_error *err)
 {
     struct span ends = {0};
     struct range lowest = {0};
@@ -53,11 +54,10 @@ static bool take_addresses(struct span *in, enum family family, struct range *ra
         return bad_cert(err, "malformed %s prefix or range (RFC 3779 2.2.3.7)", family_name(family));
     *range = (struct range){lowest.first, highest.last};
     if (range_prefix_length(family, *range) >= 0)
-        return bad_cert(err, "an %s range should be written as a prefix (RFC 3779 2.2.3.7)",
-                        family_name(family));
-    if (lengths[0] != significant_bits(family, range->first, 0) ||
-        lengths[1] != significant_bits(family, range->last, 1))
-        return bad_cert(err, "an %s range has superfluous bits (RFC 3779 2.1.2)", family_name(family));
+        *flaw = "an address range should be written as a prefix (RFC 3779 2.2.3.7)";
+    else if (lengths[0] != significant_bits(family, range->first, 0) ||
+             lengths[1] != significant_bits(family, range->last, 1))
+        *flaw = "an address range has superfluous bits (RFC 3779 2.1.2)";
     return true;
 }
 
@@ -82,7 +82,7 @@ static bool decode_set(struct resources *resources, enum family family, struct s
     struct range_set *set = &resources->sets[family];
     const char *name = family_name(family);
     struct span items = {0};
-    set->inherits = der_get_null(&choice) && !choice.len;
+    set->inherits = der_only(choice, DER_NULL, &items) && !items.len;
     if (set->inherits)
         return true;
     if (!der_only(choice, DER_SEQUENCE, &items) || !items.len)
@@ -91,7 +91,7 @@ static bool decode_set(struct resources *resources, enum family family, struct s
     while (items.len) {
         struct range range;
         if (!(family == FAMILY_AS ? take_as_numbers(&items, &range, err)
-                                  : take_addresses(&items, family, &range, err)))
+                                  : take_addresses(&items, family, &range, &resources->flaw, err)))
             return false;
         if (number_compare(range.first, range.last) > 0)
             return bad_cert(err, "an %s range is reversed (RFC 3779 %s)", name,

@@ -47,7 +47,7 @@ static bool decode_content(struct roa *roa, rpslsig_error *err)
     struct span blocks = {0};
     if (!der_only(roa->object.content, DER_SEQUENCE, &fields))
         return bad_cert(err, "the content is not a RouteOriginAttestation in DER (RFC 6482 3)");
-    if (der_next_is(fields, DER_EXPLICIT(0)))
+    if (der_next_is(fields, DER_EXPLICIT(0)) || der_next_is(fields, DER_IMPLICIT(0)))
         return bad_cert(err, "the version is given, but must be the default, 0 (RFC 6482 3.1)");
     if (!der_get_number(&fields, UINT32_MAX, &roa->origin))
         return bad_cert(err, "the asID is not from 0 to 4294967295 (RFC 6482 3.2)");
@@ -61,7 +61,8 @@ static bool decode_content(struct roa *roa, rpslsig_error *err)
 
 bool roa_decode(struct roa *roa, struct span bytes, rpslsig_error *err)
 {
-    return signed_object_decode(&roa->object, bytes, &roa_payload, err) && decode_content(roa, err);
+    return signed_object_open(&roa->object, bytes, &roa_payload, err) && decode_content(roa, err) &&
+           signed_object_verify(&roa->object, err);
 }
 
 void roa_free(struct roa *roa)
@@ -83,12 +84,10 @@ static bool fail_uncovered(struct resource resource, rpslsig_error *err)
 bool roa_check(const struct roa *roa, const struct rules *rules, rpslsig_error *err)
 {
     const struct resources *held = &roa->object.ee->resources;
-    if (!signed_object_check(&roa->object, rules, err))
-        return false;
     if (held->sets[FAMILY_IPV4].inherits || held->sets[FAMILY_IPV6].inherits)
         return bad_cert(err, "the EE certificate inherits its addresses (RFC 6482 4, erratum 3166)");
     for (size_t i = 0; i < roa->count; i++)
         if (!resources_contain(held, roa->prefixes[i].resource))
             return fail_uncovered(roa->prefixes[i].resource, err);
-    return true;
+    return signed_object_check(&roa->object, rules, err);
 }

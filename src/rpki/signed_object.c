@@ -149,12 +149,20 @@ static bool check_signer(struct signed_object *object, struct span fields, rpsls
 static bool decode_signed_data(struct signed_object *object, struct span fields, rpslsig_error *err)
 {
     struct span set = {0};
-    struct span signer = {0};
     if (!take_version_3(&fields))
         return bad_cert(err, "the SignedData is not version 3 (RFC 6488 2.1.1)");
     if (!der_get(&fields, DER_SET, &set) || !x509_take_algorithm(&set, SPAN(OID_SHA256)) || set.len)
         return bad_cert(err, "the digest algorithms are not just SHA-256 (RFC 6488 2.1.2)");
-    if (!take_content(&fields, object, err) || !take_certificate(&fields, object, err))
+    object->after_content = fields;
+    return take_content(&object->after_content, object, err);
+}
+
+bool signed_object_verify(struct signed_object *object, rpslsig_error *err)
+{
+    struct span fields = object->after_content;
+    struct span set = {0};
+    struct span signer = {0};
+    if (!take_certificate(&fields, object, err))
         return false;
     if (der_next_is(fields, DER_EXPLICIT(1)))
         return bad_cert(err, "the object holds a CRL (RFC 6488 2.1.5)");
@@ -163,8 +171,8 @@ static bool decode_signed_data(struct signed_object *object, struct span fields,
     return check_signer(object, signer, err);
 }
 
-bool signed_object_decode(struct signed_object *object, struct span bytes, const struct payload_type *type,
-                          rpslsig_error *err)
+bool signed_object_open(struct signed_object *object, struct span bytes, const struct payload_type *type,
+                        rpslsig_error *err)
 {
     struct span info = {0};
     struct span oid;
@@ -182,6 +190,12 @@ bool signed_object_decode(struct signed_object *object, struct span bytes, const
         !der_only(info, DER_EXPLICIT(0), &tagged) || !der_only(tagged, DER_SEQUENCE, &fields))
         return bad_cert(err, "the content type is not signed-data (RFC 6488 2)");
     return decode_signed_data(object, fields, err);
+}
+
+bool signed_object_decode(struct signed_object *object, struct span bytes, const struct payload_type *type,
+                          rpslsig_error *err)
+{
+    return signed_object_open(object, bytes, type, err) && signed_object_verify(object, err);
 }
 
 bool signed_object_check(const struct signed_object *object, const struct rules *rules, rpslsig_error *err)

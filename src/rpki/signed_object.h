@@ -18,6 +18,7 @@ struct signed_object {
     struct buf der;
     const struct payload_type *type;
     struct span content;
+    struct span after_content;
     struct cert *ee;
     unsigned deviations;
 };
@@ -26,6 +27,11 @@ struct signed_object {
  * signed_object_free() whatever it returns. */
 bool signed_object_decode(struct signed_object *object, struct span bytes, const struct payload_type *type,
                           rpslsig_error *err);
+/* The same in two halves, so that a payload's faults can be reported in the order of the file: the first
+ * stops at the content. */
+bool signed_object_open(struct signed_object *object, struct span bytes, const struct payload_type *type,
+                        rpslsig_error *err);
+bool signed_object_verify(struct signed_object *object, rpslsig_error *err);
 /* The EE certificate's profile, and deviations. Its path is the caller's to validate. */
 bool signed_object_check(const struct signed_object *object, const struct rules *rules, rpslsig_error *err);
 void signed_object_free(struct signed_object *object);

@@ -66,11 +66,11 @@ static bool parse_fields(struct signature_fields *fields, struct span *values, r
     struct matcher matcher = matcher_start(&field_pattern);
     bool is_split = split_fields(&matcher, fields, values, err);
     bool has_matched = matcher_finish(&matcher);
-    if (!is_split && !values[FIELD_V].data) {
+    if (has_matched && !is_split && !values[FIELD_V].data) {
         matcher = matcher_start(&version_pattern);
         if (matcher_find(&matcher, buf_span(&fields->text), 0))
             values[FIELD_V] = matcher.groups[1];
-        has_matched = matcher_finish(&matcher) && has_matched;
+        has_matched = matcher_finish(&matcher);
     }
     if (!has_matched)
         return no_memory(err);

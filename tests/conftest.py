@@ -1,0 +1,59 @@
+import os
+
+import pytest
+
+from support.openssl_pki import Pki
+from support.servers import RsyncDaemon, WebServer
+
+
+@pytest.fixture(scope="session", autouse=True)
+def isolated_session():
+    os.environ.update(RPSLSIG_CONFIG="/dev/null", ASAN_OPTIONS="exitcode=99", UBSAN_OPTIONS="exitcode=99")
+    os.environ["PATH"] += ":/usr/sbin"
+    for name in ("SSL_CERT_FILE", "CURL_CA_BUNDLE", "NO_COLOR"):
+        os.environ.pop(name, None)
+
+
+@pytest.fixture(autouse=True)
+def own_folders(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "xdg-cache"))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def shared(tmp_path_factory):
+    """A PKI for tests that add to it at most."""
+    return Pki(tmp_path_factory.mktemp("shared"))
+
+
+@pytest.fixture(scope="session")
+def signed(shared):
+    return shared.ee.sign()
+
+
+@pytest.fixture
+def world(tmp_path):
+    """A PKI that the test may spoil."""
+    return Pki(tmp_path / "pki")
+
+
+@pytest.fixture
+def rsyncd(tmp_path):
+    with RsyncDaemon(tmp_path, tmp_path / "pki/repo") as server:
+        yield server
+
+
+@pytest.fixture
+def httpd(tmp_path):
+    with WebServer(tmp_path, tmp_path / "pki/repo") as server:
+        yield server
+
+
+@pytest.fixture
+def over_rsync(tmp_path, rsyncd):
+    return Pki(tmp_path / "pki", rsyncd.base)
+
+
+@pytest.fixture
+def over_http(tmp_path, httpd):
+    return Pki(tmp_path / "pki", httpd.base, is_plain=True)

@@ -1,0 +1,94 @@
+"""Each allocation fails in turn: no crash, no leak, and no other verdict than the right one."""
+
+import gzip
+import subprocess
+from collections import Counter
+from pathlib import Path
+
+import pytest
+
+from support.lab import Lab
+from support.openssl_pki import NOW, ROUTE
+from support.run import BUILD, HOUR, expect, stamp
+
+
+def outcomes_of(job, settings, text, step=1):
+    Path("config").write_text("".join(f"{key} = {value}\n" for key, value in {"offline": "yes", **settings}.items()))
+    Path("input").write_bytes(gzip.compress(text.encode()))
+    done = subprocess.run(
+        [BUILD / "tests/fail_allocations", job, "config", "input", str(step)],
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    found = done.stdout.split()
+    assert len(found) > 20
+    return Counter(found), found[-1]
+
+
+def assert_only(outcome, job, settings, text):
+    found, unfailed = outcomes_of(job, settings, text)
+    assert (set(found), unfailed) == ({outcome, "no-memory"}, outcome), found
+
+
+def trust(world):
+    return {"tal": world.tal, "repo": world.repo}
+
+
+def test_a_valid_object(shared, signed):
+    assert_only("valid", "verify", trust(shared), signed)
+
+
+@pytest.mark.parametrize(
+    "old, new, outcome",
+    [
+        ("AS64496", "AS64497", "bad-signature"),
+        ("source:", "holes: 192.0.2.0/25\nsource:", "bad-signature"),
+        ("source:", "origin: AS1\nsource:", "malformed-object"),
+    ],
+)
+def test_a_tampered_object(shared, signed, old, new, outcome):
+    assert_only(outcome, "verify", {"pin": shared.ee.pem}, signed.replace(old, new))
+
+
+def test_a_revoked_certificate_and_then_a_rollback(world):
+    text = world.ee.forge()
+    roll_back = world.snapshot(world.ca.crl_url, world.ca.manifest_url)
+    world.ca.revoke(world.ee)
+    assert_only("revoked", "verify", trust(world), text)
+    roll_back()
+    expect(world.verify(text), "stale")
+    assert_only("stale", "verify", trust(world), text)
+
+
+@pytest.mark.parametrize(
+    "options, outcome", [({"listed": True}, "unlisted"), ({"resources": "192.0.0.0/8"}, "overclaim")]
+)
+def test_other_refusals(world, options, outcome):
+    assert_only(outcome, "verify", trust(world), world.ca.signer("bad", **options).forge())
+
+
+def test_a_compound_anchor():
+    lab = Lab("--compound")
+    text = lab.sign(lab.issue("--resources", "192.0.2.0/24"))
+    assert_only("valid", "verify", {"eta": lab.anchor["eta"], "repo": lab.tree}, text)
+
+
+def test_a_replayed_submission(shared):
+    old, new = (shared.ee.forge(t=NOW - hours * HOUR) for hours in (3, 2))
+    assert_only("refuse", "decide", {"pin": shared.ee.pem}, old + "\n" + new)
+    assert_only("refuse", "decide", {"pin": shared.ee.pem, "mode": "audit", "mode.TEST": "require"}, ROUTE)
+
+
+def test_signing(shared):
+    settings = {
+        "key": shared.ee.key,
+        "cert": shared.ee.pem,
+        "url": shared.ee.url,
+        "time": stamp(NOW),
+        "attrs": "source",
+    }
+    found, checksum = outcomes_of("sign", settings, "route: 192.0.002/24\norigin: AS1\nsource: test\n", step=199)
+    # mbedTLS reports some failures to allocate as a key that it cannot parse.
+    assert checksum.isdigit() and set(found) - {"usage"} == {checksum, "no-memory"}, found

@@ -1,0 +1,186 @@
+"""Servers on loopback. Each is a context manager."""
+
+import http.server
+import os
+import socket
+import ssl
+import subprocess
+import threading
+
+from .openssl_pki import openssl
+from .run import wait_until
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+class Server:
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+class RsyncDaemon(Server):
+    """Serves rsync://127.0.0.1:PORT/repo/ from a mirror's tree."""
+
+    def __init__(self, folder, tree, host="127.0.0.1"):
+        self.port = free_port()
+        self.base = f"rsync://{host}:{self.port}/repo/"
+        self.root = tree / f"{host}:{self.port}" / "repo"
+        self.config, self.log = folder / f"rsyncd-{self.port}.conf", folder / f"rsyncd-{self.port}.log"
+        self.process = None
+        self.root.mkdir(parents=True, exist_ok=True)
+        self.configure()
+
+    def configure(self, extra=""):
+        owner = "uid = 0\ngid = 0\n" if os.geteuid() == 0 else ""
+        self.config.write_text(
+            f"use chroot = no\nreverse lookup = no\n{owner}log file = {self.log}\n"
+            f"[repo]\npath = {self.root}\ntransfer logging = yes\nlog format = SENT %f\n{extra}"
+        )
+
+    def start(self):
+        self.process = subprocess.Popen(
+            [
+                "rsync",
+                "--daemon",
+                "--no-detach",
+                "--address=127.0.0.1",
+                f"--port={self.port}",
+                f"--config={self.config}",
+            ],
+            stdin=subprocess.DEVNULL,
+        )
+        wait_until(lambda: is_listening(self.port))
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+    def sent(self):
+        return [line.split("SENT ")[1].split("/")[-1] for line in self.log.read_text().splitlines() if "SENT " in line]
+
+    def sessions(self):
+        return self.log.read_text().count("] rsync on ")
+
+
+class Handler(http.server.BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def setup(self):
+        super().setup()
+        self.server.owner.connections.append(self.connection)
+
+    def reply(self, status, body=b"", **headers):
+        self.send_response(status)
+        for name, value in {"Content_Length": len(body), **headers}.items():
+            if value is not None:
+                self.send_header(name.replace("_", "-"), str(value))
+        self.end_headers()
+        self.wfile.write(body)
+
+    def serve_file(self):
+        path = self.server.owner.root / self.path.split("?")[0].lstrip("/")
+        self.reply(*((200, path.read_bytes()) if path.is_file() else (404, b"SECRET-REPLY")))
+
+    def do_GET(self):
+        owner = self.server.owner
+        owner.requests.append(self.path)
+        try:
+            owner.routes.get(self.path.split("/")[-1], Handler.serve_file)(self)
+        except OSError:
+            self.close_connection = True
+
+    def log_message(self, *_):
+        pass
+
+
+class WebServer(Server):
+    """Serves a mirror's tree. `routes` maps a file's name to a function that answers instead."""
+
+    def __init__(self, folder, tree, tls_name=None):
+        self.port = free_port()
+        self.base = f"http{'s' if tls_name else ''}://localhost:{self.port}/repo/"
+        self.root = tree / f"localhost:{self.port}"
+        self.routes, self.requests, self.connections = {}, [], []
+        self.tls = self.server = None
+        self.certificate = folder / f"tls-{self.port}.pem"
+        if tls_name:
+            key = self.certificate.with_suffix(".key")
+            openssl(
+                "req",
+                "-x509",
+                "-newkey",
+                "ec",
+                "-pkeyopt",
+                "ec_paramgen_curve:P-256",
+                "-nodes",
+                "-keyout",
+                key,
+                "-subj",
+                f"/CN={tls_name}",
+                "-addext",
+                f"subjectAltName=DNS:{tls_name}",
+                "-out",
+                self.certificate,
+            )
+            self.tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            self.tls.load_cert_chain(self.certificate, key)
+
+    def start(self):
+        self.server = http.server.ThreadingHTTPServer(("127.0.0.1", self.port), Handler)
+        self.server.owner = self
+        self.server.handle_error = lambda *_: None
+        if self.tls:
+            self.server.socket = self.tls.wrap_socket(self.server.socket, server_side=True)
+        threading.Thread(target=self.server.serve_forever, args=(0.01,), daemon=True).start()
+
+    def stop(self):
+        self.server.shutdown()
+        self.server.server_close()
+        for connection in self.connections:
+            if connection.fileno() >= 0:
+                try:
+                    connection.shutdown(socket.SHUT_RDWR)
+                except OSError:
+                    pass
+
+    def asked(self):
+        return [path.split("/")[-1] for path in self.requests]
+
+
+class Listener(Server):
+    """Accepts connections, and says nothing unless given a function that does."""
+
+    def __init__(self, talk=None):
+        self.socket = socket.create_server(("127.0.0.1", 0))
+        self.port = self.socket.getsockname()[1]
+        self.talk, self.connections = talk, []
+
+    def accept(self):
+        try:
+            while True:
+                self.connections.append(self.socket.accept()[0])
+                if self.talk:
+                    self.talk(self.connections[-1])
+        except OSError:
+            pass
+
+    def start(self):
+        threading.Thread(target=self.accept, daemon=True).start()
+
+    def stop(self):
+        self.socket.shutdown(socket.SHUT_RDWR)
+        for connection in [self.socket, *self.connections]:
+            connection.close()
