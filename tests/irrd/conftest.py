@@ -1,0 +1,35 @@
+import tempfile
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from support.irrd import Databases, Irrd, MailSink
+from support.openssl_pki import Pki
+from support.servers import RsyncDaemon
+
+SOURCES = ("TEST", "STRICT", "LAX")
+
+
+@pytest.fixture(scope="session")
+def site():
+    """An IRRd with the hook, whose sources TEST, STRICT and LAX are in modes verify, require and audit."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        (folder / "export").mkdir()
+        with Databases(folder) as databases, MailSink() as mail, RsyncDaemon(folder, folder / "pki/repo") as rsyncd:
+            world = Pki(folder / "pki", rsyncd.base)
+            config = folder / "rpslsig.conf"
+            config.write_text(
+                f"tal = {world.tal}\ncache = cache\nallow-private = yes\nrefresh = 1\ndeadline = 4\n"
+                "mode.STRICT = require\nrequire-attrs.STRICT = mnt-by, source\nmode.LAX = audit\n"
+            )
+            sources = {source: {"authoritative": True, "keep_journal": True} for source in SOURCES}
+            sources["TEST"].update(export_destination=str(folder / "export"), export_timer=2, nrtm_access_list="here")
+            with Irrd(folder / "registry", databases, mail, sources, RPSLSIG_CONFIG=str(config)) as irrd:
+                for source in SOURCES:
+                    irrd.add_maintainer(source)
+                yield SimpleNamespace(
+                    folder=folder, databases=databases, mail=mail, rsyncd=rsyncd, pki=world, irrd=irrd, config=config
+                )
