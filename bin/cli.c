@@ -20,6 +20,13 @@ static const char *program_name = "rpslsig";
 void cli_start(const char *program)
 {
     program_name = program;
+    /* Otherwise the next file opened would get our messages. Read-only, so that writing results still fails.
+     */
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
+        if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDONLY) != fd)
+            exit(EXIT_TROUBLE);
+    /* If it was inherited as ignored, rsync's exit code would be lost. */
+    (void)signal(SIGCHLD, SIG_DFL);
     /* A closed pipe and a file size limit are write errors like any other. */
     (void)signal(SIGPIPE, SIG_IGN);
     (void)signal(SIGXFSZ, SIG_IGN);

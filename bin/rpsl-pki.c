@@ -9,7 +9,7 @@
 #define PASSPHRASE_HELP "  --passphrase-file FILE   for encrypted keys (default: ask at the terminal)\n"
 #define RESOURCES_HELP "  --resources LIST         such as 192.0.2.0/24,2001:db8::/32,AS64496-AS64511\n"
 #define OBJECT_HELP "  --object FILE            or those in the keys of these RPSL objects\n"
-#define NEXT_UPDATE_HELP "  --next-update 7d         how long the CRL and manifest last\n"
+#define NEXT_UPDATE_HELP "  --next-update 7d         how long the CRL and manifest last, from now on\n"
 #define CA_OPTIONS "ca=", "passphrase-file=", "next-update=", "json"
 #define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
 

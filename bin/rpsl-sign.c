@@ -126,6 +126,20 @@ static bool is_same_file(const char *a, const char *b)
            one.st_ino == other.st_ino;
 }
 
+/* In PEM, or in DER, whose first bytes are not text. */
+static bool holds_key_or_certificate(const char *path)
+{
+    char start[8192] = "";
+    struct stat info;
+    FILE *file = stat(path, &info) == 0 && S_ISREG(info.st_mode) ? fopen(path, "re") : NULL;
+    if (!file)
+        return false;
+    (void)!fread(start, 1, sizeof start - 1, file);
+    (void)fclose(file);
+    return strncmp(start, "\x30\x82", 2) == 0 || strstr(start, "PRIVATE KEY-----") ||
+           strstr(start, "BEGIN CERTIFICATE-----");
+}
+
 static const char *objection(const struct run *run, const char *output)
 {
     const struct invocation *invocation = run->invocation;
@@ -137,8 +151,9 @@ static const char *objection(const struct run *run, const char *output)
         if (strcmp(path, "-") == 0 || (stat(path, &info) == 0 && !S_ISREG(info.st_mode)))
             return "--in-place needs the names of regular files";
     }
-    if (is_same_file(output, rpslsig_config_get(invocation->config, "key")))
-        return "--output names the private key, which is never overwritten";
+    if (output && (holds_key_or_certificate(output) ||
+                   is_same_file(output, rpslsig_config_get(invocation->config, "passphrase-file"))))
+        return "--output names a private key, a certificate or the passphrase, which is never overwritten";
     return NULL;
 }
 

@@ -1,5 +1,6 @@
 #include "sequence.h"
 
+#include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -23,20 +24,42 @@ struct segment *sequence_insert(struct sequence *sequence, struct segment *previ
     return segment;
 }
 
-/* If it cannot be spilled, it stays in memory. */
-static void spill(struct sequence *sequence, struct segment *segment)
+/* tmpfile() ignores $TMPDIR. */
+static int open_spill(void)
 {
-    struct bytes *results = &segment->sink.results;
-    if (!sequence->spill)
-        sequence->spill = tmpfile();
-    if (!sequence->spill || pwrite(fileno(sequence->spill), results->data, results->size,
-                                   sequence->spill_size) != (ssize_t)results->size)
+    const char *folder = getenv("TMPDIR");
+    char *name;
+    if (asprintf(&name, "%s/rpslsig-XXXXXX", folder && *folder ? folder : "/tmp") < 0)
+        cli_out_of_memory();
+    int fd = mkostemp(name, O_CLOEXEC);
+    if (fd >= 0)
+        unlink(name);
+    free(name);
+    return fd;
+}
+
+/* What cannot be spilled stays in memory. */
+static void spill(struct sequence *sequence, struct bytes *bytes, struct extent *extent)
+{
+    if (sequence->spill <= 0)
+        sequence->spill = open_spill();
+    if (!bytes->size ||
+        pwrite(sequence->spill, bytes->data, bytes->size, sequence->spill_size) != (ssize_t)bytes->size)
         return;
-    segment->is_spilled = true;
-    segment->spill_offset = sequence->spill_size;
-    segment->spill_size = results->size;
-    sequence->spill_size += (off_t)results->size;
-    bytes_free(results);
+    *extent = (struct extent){sequence->spill_size, bytes->size};
+    sequence->spill_size += (off_t)bytes->size;
+    bytes_free(bytes);
+}
+
+static bool unspill(const struct sequence *sequence, struct bytes *bytes, struct extent extent)
+{
+    return !extent.size || pread(sequence->spill, bytes_extend(bytes, extent.size), extent.size,
+                                 extent.offset) == (ssize_t)extent.size;
+}
+
+static size_t bytes_held(const struct segment *segment)
+{
+    return segment->sink.results.capacity + segment->sink.messages.capacity;
 }
 
 static void stop(struct sequence *sequence, const char *place)
@@ -49,9 +72,8 @@ static void put_out(struct sequence *sequence, struct segment *segment)
 {
     const struct destination *destination = &sequence->destination;
     struct sink *sink = &segment->sink;
-    if (segment->is_spilled &&
-        pread(fileno(sequence->spill), bytes_extend(&sink->results, segment->spill_size), segment->spill_size,
-              segment->spill_offset) != (ssize_t)segment->spill_size) {
+    if (!unspill(sequence, &sink->results, segment->results) ||
+        !unspill(sequence, &sink->messages, segment->messages)) {
         stop(sequence, "temporary file");
         return;
     }
@@ -76,13 +98,15 @@ static void put_out(struct sequence *sequence, struct segment *segment)
 void sequence_finish(struct sequence *sequence, struct segment *segment)
 {
     segment->is_done = true;
-    if (segment != sequence->first && segment->sink.results.size && sequence->held_bytes > MAX_HELD_BYTES)
-        spill(sequence, segment);
-    sequence->held_bytes += segment->sink.results.capacity;
+    if (segment != sequence->first && sequence->held_bytes > MAX_HELD_BYTES) {
+        spill(sequence, &segment->sink.results, &segment->results);
+        spill(sequence, &segment->sink.messages, &segment->messages);
+    }
+    sequence->held_bytes += bytes_held(segment);
     while (sequence->first && sequence->first->is_done) {
         segment = sequence->first;
         sequence->first = segment->next;
-        sequence->held_bytes -= segment->sink.results.capacity;
+        sequence->held_bytes -= bytes_held(segment);
         if (!sequence->is_stopped)
             put_out(sequence, segment);
         bytes_free(&segment->sink.results);
@@ -104,6 +128,5 @@ void sequence_flush(struct sequence *sequence)
 void sequence_close(struct sequence *sequence)
 {
     sequence_flush(sequence);
-    if (sequence->spill)
-        (void)fclose(sequence->spill);
+    cli_close(sequence->spill);
 }

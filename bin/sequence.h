@@ -8,14 +8,18 @@
 
 #include "sink.h"
 
+struct extent {
+    off_t offset;
+    size_t size;
+};
+
 /* The output of a run of objects. */
 struct segment {
     struct segment *next;
     struct sink sink;
     bool is_done;
-    bool is_spilled; /* its results are in the spill file */
-    off_t spill_offset;
-    size_t spill_size;
+    struct extent results; /* where these two are, if they have been spilled */
+    struct extent messages;
 };
 
 struct destination {
@@ -32,7 +36,7 @@ struct sequence {
     struct segment *first;
     struct segment *last;
     size_t held_bytes;
-    FILE *spill;
+    int spill; /* a temporary file, if above 0 */
     off_t spill_size;
     struct sink total; /* only the counts and the exit code */
     bool is_stopped;   /* after a segment with EXIT_TROUBLE, nothing more is put out */

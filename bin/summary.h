@@ -24,7 +24,7 @@ struct summary {
 
 /* Verdicts travel through the pipeline as results, so that the counts never depend on the threads' timing. */
 void summary_encode(struct bytes *results, const rpslsig_verdict *verdict);
-void summary_consume(void *summary, const char *data, size_t size);
+void summary_consume(void *context, const char *data, size_t size);
 void summary_print(struct summary *summary, bool as_json);
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "base/clock.h"
 #include "base/file.h"
+#include "base/limits.h"
 
 enum type { FLAG, TEXT, PATH, TIME, DURATION, TIME_OR_DURATION, THREADS, SIZE, NAMES, CHOICE };
 
@@ -136,7 +137,7 @@ static bool is_yes(struct span value)
 static bool is_name_list(struct span value)
 {
     for (struct span name; span_token(&value, LIST_SEPARATORS, &name);)
-        if (!span_is_name(name) || !is_letter(name.data[0]))
+        if (!span_is_name(name) || name.len > MAX_NAME_BYTES || !is_letter(name.data[0]))
             return false;
     return true;
 }

@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <ftw.h>
 #include <inttypes.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -216,11 +217,13 @@ void folder_remove(const char *path)
     nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
 }
 
-int file_lock(const char *path, rpslsig_error *err)
+int file_lock(const char *path, int64_t deadline_us, rpslsig_error *err)
 {
     int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
-    while (fd >= 0 && flock(fd, LOCK_EX) != 0) {
-        if (errno != EINTR) {
+    while (fd >= 0 && flock(fd, deadline_us == NO_DEADLINE ? LOCK_EX : LOCK_EX | LOCK_NB) != 0) {
+        if (errno == EWOULDBLOCK && clock_steady_us() < deadline_us) {
+            poll(NULL, 0, 1);
+        } else if (errno != EINTR) {
             fd_close_quietly(fd);
             fd = -1;
         }

@@ -50,8 +50,9 @@ bool file_write_buf(const char *path, struct buf *contents, unsigned flags, rpsl
 /* With its parents. Those that it creates get exactly `mode`. */
 bool folder_create(const char *path, mode_t mode, rpslsig_error *err);
 void folder_remove(const char *path);
-/* Waits for an exclusive lock, which lasts until file_unlock() or the death of the process. -1 on failure. */
-int file_lock(const char *path, rpslsig_error *err);
+/* Waits, up to the deadline, for an exclusive lock, which lasts until file_unlock() or the death of the
+ * process. -1 on failure. */
+int file_lock(const char *path, int64_t deadline_us, rpslsig_error *err);
 void file_unlock(int lock);
 
 struct names {

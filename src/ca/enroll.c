@@ -1,5 +1,6 @@
 /* rpsl-pki request and issue. */
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "base/base64.h"
 #include "ca/issue.h"
@@ -10,29 +11,35 @@
 
 #define REQUEST_LABEL "CERTIFICATE REQUEST"
 
-/* Whatever else a file holds, it might be a key. */
-static bool check_replaceable(const char *path, rpslsig_error *err)
+static bool is_replaceable(struct buf *file, const struct rsa_key *key)
 {
-    struct buf file = {0};
-    struct span body;
-    struct envelope envelope;
-    if (!path || !path_exists(path))
-        return true;
-    bool done = file_read(path, MAX_FILE_BYTES, &file, err);
-    struct span text = buf_span(&file);
-    if (done && text.len && !x509_open_envelope(text, "certificate", &envelope, err) &&
-        (strstr(buf_text(&file), "PRIVATE KEY") ||
-         !(pem_find(text, "CERTIFICATE", &body) || pem_find(text, REQUEST_LABEL, &body))))
-        done = fail(err, RPSLSIG_USAGE, "%s is not just a certificate or a request, so it is not overwritten",
-                    path);
-    buf_wipe(&file);
-    return done;
+    rpslsig_error unused;
+    if (strstr(buf_text(file), "PRIVATE KEY") || !pem_unwrap(file, "CERTIFICATE") ||
+        !pem_unwrap(file, REQUEST_LABEL))
+        return false;
+    struct cert *cert = cert_decode(buf_span(file), &unused);
+    struct cert *request = request_decode(buf_span(file), &unused);
+    bool is_spare = request || (cert && (!cert_is_ca(cert) || (key && cert_has_key(cert, key))));
+    shared_release(cert);
+    shared_release(request);
+    return is_spare || !file->len;
 }
 
-static bool write_output(const char *path, struct buf *contents, rpslsig_error *err)
+/* An output replaces only a request, a signer's certificate, or an earlier certificate for `key`. */
+static bool check_output(const char *path, const struct rsa_key *key, rpslsig_error *err)
 {
-    bool done = check_replaceable(path, err) && file_write_buf(path, contents, WRITE_DURABLE, err);
-    buf_free(contents);
+    struct buf file = {0};
+    if (!path)
+        return true;
+    if (access(path_folder(path).text, W_OK) != 0)
+        return fail_errno(err, path);
+    bool done =
+        !path_exists(path) ||
+        (file_read(path, MAX_FILE_BYTES, &file, err) &&
+         (is_replaceable(&file, key) ||
+          fail(err, RPSLSIG_USAGE,
+               "%s is neither a request nor a signer's certificate, so it is not overwritten", path)));
+    buf_wipe(&file);
     return done;
 }
 
@@ -62,7 +69,7 @@ static bool check_role_options(const rpslsig_config *options, rpslsig_error *err
     if (config_given(options, "url") && !rpslsig_config_flag(options, "subordinate"))
         return fail(err, RPSLSIG_USAGE,
                     "--url is where a subordinate CA publishes, so it goes with --subordinate");
-    return check_replaceable(config_given(options, "output"), err);
+    return true;
 }
 
 char *rpslsig_ca_request(const rpslsig_config *options, rpslsig_error *err)
@@ -82,8 +89,8 @@ char *rpslsig_ca_request(const rpslsig_config *options, rpslsig_error *err)
                                 .resources = &resources,
                                 .repository_url = urls.repository,
                                 .manifest_url = urls.manifest};
-    done =
-        done && template_write_request(&pem, &template, err) && (!output || write_output(output, &pem, err));
+    done = done && template_write_request(&pem, &template, err) && check_output(output, NULL, err) &&
+           (!output || file_write_buf(output, &pem, WRITE_DURABLE, err));
     rsa_free(key);
     free(urls.repository);
     free(urls.manifest);
@@ -151,7 +158,7 @@ static bool write_certificate(const char *path, struct span der, rpslsig_error *
         buf_add(&contents, der);
     else
         pem_write(&contents, "CERTIFICATE", der);
-    return write_output(path, &contents, err);
+    return file_write_buf(path, &contents, WRITE_DURABLE, err);
 }
 
 static bool enroll(struct enrollment *job, struct report *report, rpslsig_error *err)
@@ -168,7 +175,7 @@ static bool enroll(struct enrollment *job, struct report *report, rpslsig_error 
         .is_listed = rpslsig_config_flag(options, "listed"),
     };
     if (!ca_check_order(job->ca, &order, err) || !ca_load_key(job->ca, options, err) ||
-        !find_key(job, &order, err) ||
+        !find_key(job, &order, err) || !check_output(output, order.key, err) ||
         (order.kind == RECORD_CA && !choose_addresses(options, job->wish, order.key, &job->urls, err)))
         return false;
     order.repository_url = job->urls.repository;
@@ -179,12 +186,15 @@ static bool enroll(struct enrollment *job, struct report *report, rpslsig_error 
         return false;
     report_certificate(report, job->record.cert, job->record.url);
     report_text(report, "file", span_str(published.text));
+    if (order.repository_url)
+        report_text(report, "repository_url", span_str(order.repository_url));
     if (job->ca->kind == CA_DELEGATED)
         report_text(report, "note", SPAN(DELEGATED_NOTE));
     /* A name may have replaced a certificate, which the CRL must then list. */
     bool changes_point = order.kind == RECORD_CA || order.is_listed || order.name;
-    return (!changes_point || ca_publish(job->ca, options, NULL, err)) &&
-           (!output || write_certificate(output, job->record.cert->der, err));
+    return ((!changes_point || ca_publish(job->ca, options, NULL, err)) &&
+            (!output || write_certificate(output, job->record.cert->der, err))) ||
+           fail_in(err, "%s was issued, but then", job->record.url);
 }
 
 char *rpslsig_ca_issue(const rpslsig_config *options, rpslsig_error *err)

@@ -38,7 +38,7 @@ bool ca_exists(const char *folder)
 
 int ca_lock(const struct ca *ca, rpslsig_error *err)
 {
-    return file_lock(ca_path(ca, "lock").text, err);
+    return file_lock(ca_path(ca, "lock").text, NO_DEADLINE, err);
 }
 
 struct ca *ca_new(const char *folder, enum ca_kind kind, rpslsig_error *err)
@@ -180,6 +180,8 @@ bool ca_read_counters(const struct ca *ca, struct ca_counters *counters, rpslsig
     bool done = file_read(path.text, MIB, &text, err);
     if (done &&
         !(span_to_number(config_find_line(buf_span(&text), "number"), INT64_MAX - 1, &counters->number) &&
+          span_to_number(config_find_line(buf_span(&text), "lifetime"), (uint64_t)LAST_TIME,
+                         &counters->lifetime) &&
           time_parse(config_find_line(buf_span(&text), "this-update"), &counters->this_update)))
         done =
             fail(err, RPSLSIG_IO, "%s is damaged; set its number above that of the published CRL", path.text);
@@ -190,7 +192,7 @@ bool ca_read_counters(const struct ca *ca, struct ca_counters *counters, rpslsig
 bool ca_write_counters(const struct ca *ca, struct ca_counters counters, rpslsig_error *err)
 {
     struct buf text = {0};
-    buf_printf(&text, "number = %" PRIu64 "\nthis-update = %s\n", counters.number,
-               time_text(counters.this_update).text);
+    buf_printf(&text, "number = %" PRIu64 "\nthis-update = %s\nlifetime = %" PRIu64 "\n", counters.number,
+               time_text(counters.this_update).text, counters.lifetime);
     return file_write_buf(ca_path(ca, COUNTERS_FILE).text, &text, WRITE_DURABLE, err);
 }

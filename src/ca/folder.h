@@ -60,10 +60,11 @@ struct path ca_path(const struct ca *ca, const char *name);
 /* Whoever changes the folder holds this. Release it with file_unlock(). */
 int ca_lock(const struct ca *ca, rpslsig_error *err);
 
-/* What must never go back. */
+/* The first two must never go back. */
 struct ca_counters {
     uint64_t number;     /* of the last CRL, manifest or reissue */
     int64_t this_update; /* of the last CRL and manifest */
+    uint64_t lifetime;   /* of those, in seconds; 0 before the first */
 };
 
 bool ca_read_counters(const struct ca *ca, struct ca_counters *counters, rpslsig_error *err);

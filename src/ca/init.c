@@ -77,11 +77,15 @@ static bool certify(struct setup *setup, const struct resources *resources, rpsl
     struct path manifest = url_for_key(repository.text, ca->key, ".mft");
     struct order order = order_for(setup, resources);
     struct record record = {0};
+    /* A renewal goes where the last certificate is, so that it replaces and revokes that. */
+    const char *file = path_name(ca->settings[CA_CERT_URL]);
+    struct path name = path_format("%.*s", (int)strcspn(file, "."), file);
+    order.name = ca->cert ? name.text : NULL;
     order.repository_url = repository.text;
     order.manifest_url = manifest.text;
     bool done = ca_issue(setup->parent, &order, &record, err) && ca_set(ca, CA_CERT_URL, record.url, err) &&
                 ca_set_cert(ca, record.cert->der, err) &&
-                ca_publish(setup->parent, setup->options, NULL, err);
+                ca_publish_as_usual(setup->parent, setup->options, err);
     record_free(&record);
     return done;
 }
@@ -99,6 +103,10 @@ static bool open_parent(struct setup *setup, rpslsig_error *err)
 static bool lay_out(struct ca *ca, rpslsig_error *err)
 {
     struct ca_counters counters = {0};
+    if (!ca->cert && path_exists(ca_path(ca, CERT_FILE).text) &&
+        !path_is_folder(ca_path(ca, RECORDS_FOLDER).text))
+        return fail(err, RPSLSIG_USAGE,
+                    "%s holds a certificate already; take that CA up with --key and --cert", ca->folder.text);
     return folder_create(ca_path(ca, RECORDS_FOLDER).text, 0700, err) &&
            folder_create(ca_path(ca, ca->settings[CA_PUBLISH_PATH]).text, 0755, err) &&
            tree_check_outside(ca, ca_path(ca, CERT_FILE).text, err) &&
@@ -184,7 +192,9 @@ static bool create(struct setup *setup, rpslsig_error *err)
     struct order order = order_for(setup, &setup->resources);
     if (!resources_count(&setup->resources))
         return fail(err, RPSLSIG_USAGE, "--resources is missing, as in --resources 192.0.2.0/24,AS64496");
-    if (parent && !ca_check_order(parent, &order, err))
+    if (parent && !(ca_check_order(parent, &order, err) &&
+                    tree_check_outside(parent, ca_path(ca, KEY_FILE).text, err) &&
+                    tree_check_outside(ca, ca_path(parent, parent->settings[CA_KEY_PATH]).text, err)))
         return false;
     char *base =
         options_url(setup->options, "url", parent ? parent->settings[CA_BASE_URL] : NULL, URL_OF_FOLDER, err);
@@ -330,7 +340,9 @@ static bool take_given_cert(struct ca *ca, const char *path, rpslsig_error *err)
 {
     const struct rules rules = {0};
     struct cert *cert = cert_read(path, err);
-    bool done = cert && (cert_check_role(cert, ROLE_CA, &rules, err) || fail_in(err, "%s", path));
+    bool done =
+        cert && ((cert_check_role(cert, ROLE_CA, &rules, err) && cert_check_dates(cert, clock_now(), err)) ||
+                 fail_in(err, "%s", path));
     if (done &&
         !(cert_has_key(cert, ca->key) && span_equal(cert->manifest.urls[0], ca->cert->manifest.urls[0])))
         done = fail(err, RPSLSIG_BAD_CERTIFICATE, "%s has another key or manifest than this CA", path);

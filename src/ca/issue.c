@@ -50,12 +50,33 @@ static char *choose_url(const struct ca *ca, const struct order *order, const st
     return buf_take(&url, err);
 }
 
+/* A certificate replaces only one of this CA's, and never brings a revoked key's signatures back to life. */
+static bool check_replacement(const struct ca *ca, const struct record *record, rpslsig_error *err)
+{
+    struct records records = {0};
+    const struct record *last = NULL;
+    struct path path;
+    bool done = records_load(ca, &records, err) && tree_path(ca, record->url, URL_OF_FILE, &path, err);
+    for (size_t i = 0; done && i < records.count; i++)
+        if (strcmp(records.items[i].url, record->url) == 0)
+            last = &records.items[i];
+    if (done && !last && path_exists(path.text))
+        done = fail(err, RPSLSIG_USAGE, "%s is not this CA's to replace; give another --name", path.text);
+    if (done && last && last->revoked && cert_has_key(last->cert, record->cert->key))
+        done = fail(err, RPSLSIG_REVOKED,
+                    "%.300s was revoked, and certifying its key there again would undo that; use a new key",
+                    record->url);
+    records_free(&records);
+    return done;
+}
+
 static bool commit(const struct ca *ca, const struct order *order, struct record *record, rpslsig_error *err)
 {
     struct ca_counters counters = {0};
     bool can_replace = order->name || order->kind == RECORD_CA;
     int lock = ca_lock(ca, err);
-    bool done = lock >= 0 && (!can_replace || ca_read_counters(ca, &counters, err));
+    bool done = lock >= 0 && (!can_replace ||
+                              (check_replacement(ca, record, err) && ca_read_counters(ca, &counters, err)));
     record->order = can_replace ? ++counters.number : 0;
     done = done && (!can_replace || ca_write_counters(ca, counters, err)) &&
            record_save(ca, record, WRITE_EXCLUSIVE, err) && tree_put(ca, record->url, record->cert->der, err);
@@ -68,6 +89,9 @@ bool ca_check_order(const struct ca *ca, const struct order *order, rpslsig_erro
     if (ca->kind == CA_DELEGATED && (order->kind == RECORD_CA || order->is_listed))
         return fail(err, RPSLSIG_USAGE,
                     "that must go on the manifest, which belongs to the delegated CA's own software");
+    if (order->repository_url && tree_listed_name(ca, path_format("%sx", order->repository_url).text).len)
+        return fail(err, RPSLSIG_USAGE, "%.300s is this CA's own folder; a subordinate needs another",
+                    order->repository_url);
     if (order->end <= earlier(order->start, clock_now()))
         return fail(err, RPSLSIG_USAGE, "expires: %s has passed", time_text(order->end).text);
     return (cert_check_dates(ca->cert, clock_now(), err) || fail_in(err, "%s", ca->folder.text)) &&

@@ -23,30 +23,54 @@ static bool has_serial(const struct record *record, const char *text)
 
 static bool is_meant(const struct record *record, const char *which, const struct cert *file)
 {
-    if (has_serial(record, which) || (file && span_equal(file->der, record->cert->der)))
+    if (file)
+        return span_equal(file->der, record->cert->der);
+    if (has_serial(record, which))
         return true;
     return !record->is_replaced && (strcmp(record->url, which) == 0 || strcmp(record->label, which) == 0 ||
                                     strcmp(path_name(record->url), which) == 0);
 }
 
+static bool is_live(const struct record *record)
+{
+    return !record->revoked && record->cert->not_after >= clock_now();
+}
+
+/* Of several that match, those still in force are meant. */
 static struct record *find_record(const struct records *records, const char *which, rpslsig_error *err)
 {
     struct cert *file = path_exists(which) ? cert_read(which, err) : NULL;
-    struct record *found = NULL;
-    size_t count = 0;
+    struct record *found[2] = {0};
+    size_t counts[2] = {0};
     for (size_t i = 0; *which && i < records->count; i++) {
-        if (is_users(&records->items[i]) && is_meant(&records->items[i], which, file)) {
-            found = &records->items[i];
-            count++;
+        struct record *record = &records->items[i];
+        if (is_users(record) && is_meant(record, which, file)) {
+            found[is_live(record)] = record;
+            counts[is_live(record)]++;
         }
     }
     shared_release(file);
-    if (count != 1)
-        error_set(
+    bool has_live = counts[true] > 0;
+    if (counts[has_live] == 1)
+        return found[has_live];
+    error_set(err, RPSLSIG_USAGE,
+              "%zu certificates of this CA match \"%.300s\"; \"rpsl-pki list\" shows their serial numbers",
+              counts[has_live], which);
+    return NULL;
+}
+
+/* Records with one URL follow each other. */
+static bool check_not_succeeded(const struct record *record, rpslsig_error *err)
+{
+    const struct record *last = record;
+    while (last->is_replaced)
+        last++;
+    if (last != record && is_live(last) && cert_has_key(last->cert, record->cert->key))
+        return fail(
             err, RPSLSIG_USAGE,
-            "%zu certificates of this CA match \"%.300s\"; \"rpsl-pki list\" shows their serial numbers",
-            count, which);
-    return count == 1 ? found : NULL;
+            "that certificate was replaced, and its key is still certified; to end that, revoke %.300s",
+            last->url);
+    return true;
 }
 
 static bool revoke_record(const struct ca *ca, struct record *record, struct report *report,
@@ -71,7 +95,7 @@ static bool find_and_revoke(const struct ca *ca, const char *which, struct repor
     int lock = ca_lock(ca, err);
     struct record *record =
         lock >= 0 && records_load(ca, &records, err) ? find_record(&records, which, err) : NULL;
-    bool done = record && revoke_record(ca, record, report, err);
+    bool done = record && check_not_succeeded(record, err) && revoke_record(ca, record, report, err);
     file_unlock(lock);
     records_free(&records);
     return done;

@@ -1,6 +1,6 @@
 #include "ca/options.h"
 
-#define MAX_NAME_BYTES 50
+#define MAX_CA_NAME_BYTES 50
 
 const char *options_folder(const rpslsig_config *options, rpslsig_error *err)
 {
@@ -70,11 +70,11 @@ char *options_url(const rpslsig_config *options, const char *key, const char *ot
 
 bool options_check_name(const char *name, rpslsig_error *err)
 {
-    if (!span_is_name(span_str(name)) || strlen(name) > MAX_NAME_BYTES || name[0] == '-')
+    if (!span_is_name(span_str(name)) || strlen(name) > MAX_CA_NAME_BYTES || name[0] == '-')
         return fail(err, RPSLSIG_USAGE,
                     "the name \"%.100s\" is not up to %d letters, digits, hyphens and underscores; "
                     "give another with --name",
-                    name, MAX_NAME_BYTES);
+                    name, MAX_CA_NAME_BYTES);
     return true;
 }
 
@@ -88,6 +88,8 @@ bool options_check_rsync(const char *key, const char *url, rpslsig_error *err)
 
 struct rsa_key *key_read_or_create(const char *path, const rpslsig_config *options, rpslsig_error *err)
 {
+    if (path_exists(path) && rpslsig_config_flag(options, "encrypt"))
+        warner_say(&options->warner, "%s exists, so --encrypt leaves it as it is", path);
     if (path_exists(path))
         return key_file_read(path, options, err);
     struct rsa_key *key = rsa_generate(err);

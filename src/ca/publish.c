@@ -17,6 +17,7 @@ struct run {
     struct ca *ca;
     struct ca_counters counters;
     int64_t now;
+    int64_t lifetime; /* 0 for the same as last time */
     int64_t next_update;
     struct records records;
     char *manifest_url; /* NULL for an external anchor */
@@ -37,13 +38,17 @@ static bool advance_counters(struct run *run, rpslsig_error *err)
     if (!ca_read_counters(run->ca, counters, err))
         return false;
     if (counters->this_update > run->now)
-        return fail(err, RPSLSIG_USAGE, "the clock is behind the last publication, at %s; set it right first",
+        return fail(err, RPSLSIG_USAGE,
+                    "the clock is behind the last publication, at %s; set the clock right, or if that "
+                    "time was the wrong one, this-update in the CA's counters file",
                     time_text(counters->this_update).text);
     counters->number++;
     counters->this_update = later(run->now - BACKDATE_SECONDS, counters->this_update + 1);
     while (clock_now() < counters->this_update)
         poll(NULL, 0, 50);
-    run->next_update = later(run->next_update, counters->this_update + 1);
+    if (run->lifetime || !counters->lifetime)
+        counters->lifetime = (uint64_t)(run->lifetime ? run->lifetime : DEFAULT_NEXT_UPDATE);
+    run->next_update = later(run->now + (int64_t)counters->lifetime, counters->this_update + 1);
     return ca_write_counters(run->ca, *counters, err);
 }
 
@@ -117,19 +122,23 @@ static bool write_manifest(struct run *run, rpslsig_error *err)
     return done;
 }
 
-/* Revoked and expired signers stay, so that a verifier can say which they are rather than "not found". */
-static bool put_certificates(const struct run *run, rpslsig_error *err)
+enum turn { BEFORE_CRL, AFTER_CRL };
+
+/* Revoked and expired certificates stay, so that a verifier can say which they are rather than "not found".
+ * Those that no manifest needs come after the CRL, so that trouble with one cannot hold up a revocation. */
+static bool put_certificates(const struct run *run, enum turn turn, rpslsig_error *err)
 {
     for (size_t i = 0; i < run->records.count; i++) {
         const struct record *record = &run->records.items[i];
-        if (record->kind == RECORD_MANIFEST && is_expired(run, record))
+        bool is_needed =
+            !record->revoked && !is_expired(run, record) && tree_listed_name(run->ca, record->url).len;
+        if (record->kind == RECORD_MANIFEST && is_expired(run, record) && turn == AFTER_CRL)
             record_delete(run->ca, record);
-        if (record->kind == RECORD_MANIFEST || record->is_replaced)
-            continue;
-        if (!tree_put(run->ca, record->url, record_contents(record), err))
+        if (record->kind != RECORD_MANIFEST && !record->is_replaced && is_needed == (turn == BEFORE_CRL) &&
+            !tree_put(run->ca, record->url, record_contents(record), err))
             return false;
     }
-    return run->ca->kind == CA_SUBORDINATE || run->ca->kind == CA_DELEGATED ||
+    return turn == BEFORE_CRL || run->ca->kind == CA_SUBORDINATE || run->ca->kind == CA_DELEGATED ||
            tree_put(run->ca, run->ca->settings[CA_CERT_URL], run->ca->cert->der, err);
 }
 
@@ -186,7 +195,7 @@ static bool publish_locked(struct run *run, const struct ca *inner, rpslsig_erro
     if (!ca_read_cert(ca, err) || !records_load(ca, &run->records, err))
         return false;
     if (ca->kind == CA_DELEGATED)
-        return put_certificates(run, err);
+        return put_certificates(run, AFTER_CRL, err);
     if (!advance_counters(run, err) || (inner && !enclose(run, inner, err)) || !write_crl(run, err))
         return false;
     if (ca->kind != CA_EXTERNAL) {
@@ -196,8 +205,10 @@ static bool publish_locked(struct run *run, const struct ca *inner, rpslsig_erro
     }
     /* All is signed before anything is replaced, so that the CRL and the manifest disagree only for an
      * instant. */
-    return put_certificates(run, err) && tree_put(ca, ca->settings[CA_CRL_URL], buf_span(&run->crl), err) &&
-           (!run->manifest_url || tree_put(ca, run->manifest_url, buf_span(&run->manifest), err));
+    return put_certificates(run, BEFORE_CRL, err) &&
+           tree_put(ca, ca->settings[CA_CRL_URL], buf_span(&run->crl), err) &&
+           (!run->manifest_url || tree_put(ca, run->manifest_url, buf_span(&run->manifest), err)) &&
+           put_certificates(run, AFTER_CRL, err);
 }
 
 static void describe(const struct run *run, struct report *report)
@@ -215,8 +226,7 @@ static bool publish(struct ca *ca, const struct ca *inner, int64_t lifetime, str
                     rpslsig_error *err)
 {
     int lock = ca_lock(ca, err);
-    struct run run = {.ca = ca, .now = clock_now()};
-    run.next_update = run.now + lifetime;
+    struct run run = {.ca = ca, .now = clock_now(), .lifetime = lifetime};
     bool done = lock >= 0 && publish_locked(&run, inner, err) &&
                 (!ca->external || publish(ca->external, ca, lifetime, NULL, err));
     file_unlock(lock);
@@ -229,7 +239,8 @@ static bool publish(struct ca *ca, const struct ca *inner, int64_t lifetime, str
     return done;
 }
 
-bool ca_publish(struct ca *ca, const rpslsig_config *options, struct report *report, rpslsig_error *err)
+static bool check_and_publish(struct ca *ca, const rpslsig_config *options, int64_t lifetime,
+                              struct report *report, rpslsig_error *err)
 {
     if (!cert_check_dates(ca->cert, clock_now(), err))
         return fail_in(err, "%s needs \"rpsl-pki renew\"", ca->folder.text);
@@ -237,5 +248,15 @@ bool ca_publish(struct ca *ca, const rpslsig_config *options, struct report *rep
         warner_say(&options->warner, "%s: the CA's certificate expires at %s", ca->folder.text,
                    time_text(ca->cert->not_after).text);
     return (ca->kind == CA_DELEGATED || ca_load_key(ca, options, err)) &&
-           publish(ca, NULL, rpslsig_config_number(options, "next-update", DEFAULT_NEXT_UPDATE), report, err);
+           publish(ca, NULL, lifetime, report, err);
+}
+
+bool ca_publish(struct ca *ca, const rpslsig_config *options, struct report *report, rpslsig_error *err)
+{
+    return check_and_publish(ca, options, rpslsig_config_number(options, "next-update", 0), report, err);
+}
+
+bool ca_publish_as_usual(struct ca *ca, const rpslsig_config *options, rpslsig_error *err)
+{
+    return check_and_publish(ca, options, 0, NULL, err);
 }

@@ -5,11 +5,12 @@
 #include "base/pattern.h"
 #include "rpsl/classes.h"
 
-/* Whole words that may hold a number: they start like one, or have a colon. */
-#define NUMBER_WORD(chars) "(?<![" chars "])(?=[0-9]|[Aa][Ss][0-9]|[" chars "]*?:)[" chars "]++"
+/* Whole words that may hold a number: they start like one, or have a colon. Nothing backtracks,
+ * so no word is long enough to reach PCRE2's match limit. */
+#define NUMBER_WORD(chars) "(?<![:" chars "])(?=[0-9]|[Aa][Ss][0-9]|[" chars "]*+:)[:" chars "]++"
 
-static struct pattern words = {.text = NUMBER_WORD("A-Za-z0-9_.:/-")};
-static struct pattern words_between_hyphens = {.text = NUMBER_WORD("A-Za-z0-9_.:/")};
+static struct pattern words = {.text = NUMBER_WORD("A-Za-z0-9_./-")};
+static struct pattern words_between_hyphens = {.text = NUMBER_WORD("A-Za-z0-9_./")};
 
 static bool rewrite_number(struct buf *out, enum family family, struct span word)
 {

@@ -185,10 +185,12 @@ void cache_write(struct cache *cache, enum entry_kind kind, struct span key, con
 {
     rpslsig_error err;
     int lock = -1;
+    /* A stopped process may hold the lock. That costs one wait. */
+    int64_t patience_us = cache->has_warned ? 0 : MICROSECONDS;
     if (!cache->folder.text[0])
         error_set(&err, RPSLSIG_IO, "neither HOME nor XDG_CACHE_HOME is set");
     else if (path_is_folder(cache->folder.text) || folder_create(cache->folder.text, 0700, &err))
-        lock = file_lock(path_within(cache->folder.text, "lock").text, &err);
+        lock = file_lock(path_within(cache->folder.text, "lock").text, clock_steady_us() + patience_us, &err);
     bool done = lock >= 0 && write_locked(cache, lock, kind, key, copy, &err);
     file_unlock(lock);
     if (!done && !atomic_exchange(&cache->has_warned, true))

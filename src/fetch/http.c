@@ -1,4 +1,5 @@
 #include <curl/curl.h>
+#include <signal.h>
 
 #include "base/file.h"
 #include "base/limits.h"
@@ -138,6 +139,21 @@ static bool explain(CURLcode code, struct transfer *transfer, const struct excha
     return fail_fetch(err, "%s", code == CURLE_COULDNT_CONNECT ? "cannot connect" : curl_easy_strerror(code));
 }
 
+/* With CURLOPT_NOSIGNAL, libcurl no longer guards against SIGPIPE, which some TLS libraries can raise. */
+static CURLcode perform(CURL *curl)
+{
+    sigset_t pipe;
+    sigset_t before;
+    sigemptyset(&pipe);
+    sigaddset(&pipe, SIGPIPE);
+    pthread_sigmask(SIG_BLOCK, &pipe, &before);
+    CURLcode code = curl_easy_perform(curl);
+    if (!sigismember(&before, SIGPIPE))
+        (void)sigtimedwait(&pipe, NULL, &(struct timespec){0});
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return code;
+}
+
 static bool request(CURL *curl, const char *url, struct transfer *transfer, struct buf *body,
                     rpslsig_error *err)
 {
@@ -145,7 +161,7 @@ static bool request(CURL *curl, const char *url, struct transfer *transfer, stru
     struct curl_slist *pinned = NULL;
     body->len = 0;
     bool is_ready = pin_addresses(transfer, &pinned) && configure(curl, url, &exchange, pinned);
-    CURLcode code = is_ready ? curl_easy_perform(curl) : CURLE_OUT_OF_MEMORY;
+    CURLcode code = is_ready ? perform(curl) : CURLE_OUT_OF_MEMORY;
     (void)curl_easy_setopt(curl, CURLOPT_RESOLVE, NULL);
     curl_slist_free_all(pinned);
     return code == CURLE_OK || explain(code, transfer, &exchange, err);

@@ -170,8 +170,13 @@ static bool fetch_wishes(struct request *request, struct transfer *transfer, rps
     count = drop_answered(request, urls + 1, count);
     urls[0] = *request->url;
     bool done = !count || rsync_get_many(transfer, urls, count + 1, deliver, request, err);
-    for (size_t i = 1; i <= count; i++)
+    /* What there was no time for can come with the next connection. */
+    count = drop_answered(request, urls + 1, count);
+    for (size_t i = 1; i <= count; i++) {
+        if (done && clock_steady_us() >= transfer->deadline_us)
+            wishlist_add(&request->network->wishlist, &urls[i]);
         url_free(&urls[i]);
+    }
     free(urls);
     return done;
 }
@@ -181,13 +186,18 @@ static bool can_be_batched(const struct request *request)
     return request->url->scheme == SCHEME_RSYNC && !url_is_folder(request->url) && !request->is_second;
 }
 
+static int64_t deadline_from_now(const struct request *request)
+{
+    return earlier(clock_steady_us() + request->network->timeout_us, request->attempt->deadline_us);
+}
+
 static struct reply *fetch(struct request *request, rpslsig_error *err)
 {
     struct network *network = request->network;
     const struct url *url = request->url;
     struct transfer transfer = {
         .url = url,
-        .deadline_us = earlier(clock_steady_us() + network->timeout_us, request->attempt->deadline_us),
+        .deadline_us = deadline_from_now(request),
         .tls_ca = network->tls_ca.text[0] ? network->tls_ca.text : NULL,
     };
     rpslsig_error failure;
@@ -196,6 +206,7 @@ static struct reply *fetch(struct request *request, rpslsig_error *err)
     transfer.server_is_down = !done;
     if (done && can_be_batched(request)) {
         done = fetch_wishes(request, &transfer, &failure);
+        transfer.deadline_us = deadline_from_now(request);
         struct reply *delivered = recall(request);
         if (delivered)
             return delivered;

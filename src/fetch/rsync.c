@@ -72,6 +72,9 @@ static bool run_at(struct job *job, const char *program, size_t which, rpslsig_e
     const struct transfer *transfer = job->transfer;
     int share = milliseconds_until(transfer->deadline_us) / 1000 / (int)(transfer->addresses.count - which);
     struct path connect_limit = path_format("--contimeout=%d", share + 1);
+    /* For its own child, which outlives it if we are killed. */
+    struct path idle_limit =
+        path_format("--timeout=%d", milliseconds_until(transfer->deadline_us) / 1000 + 2);
     struct path size_limit = path_format("--max-size=%zu", job->max_bytes);
     struct path target = path_format("%s/files/", job->scratch.text);
     struct buf source = {0};
@@ -83,18 +86,10 @@ static bool run_at(struct job *job, const char *program, size_t which, rpslsig_e
     buf_printf(&source, "%s%s", job->path[0] == '-' ? "./" : "", job->path);
 
     /* Without -r, -l or -D, rsync copies regular files and nothing else. */
-    const char *const arguments[] = {"rsync",
-                                     "--no-motd",
-                                     "--info=skip",
-                                     "--chmod=D700,F600",
-                                     connect_limit.text,
-                                     size_limit.text,
-                                     job->mode,
-                                     "--no-implied-dirs",
-                                     "--",
-                                     buf_text(&source),
-                                     target.text,
-                                     NULL};
+    const char *const arguments[] = {
+        "rsync",           "--no-motd",     "--info=skip", "--chmod=D700,F600", connect_limit.text,
+        idle_limit.text,   size_limit.text, job->mode,     "--no-implied-dirs", "--",
+        buf_text(&source), target.text,     NULL};
     /* --max-size believes the server, so the kernel enforces it too. */
     struct child child = {program, arguments, environment, job->max_bytes, transfer->deadline_us};
     job->output.len = 0;
@@ -224,16 +219,22 @@ bool rsync_get_many(struct transfer *transfer, const struct url *urls, size_t co
     bool done = make_scratch(&job, err);
     struct path option = path_format("--files-from=%s/list", job.scratch.text);
     job.mode = option.text;
-    done = done && write_list(strchr(option.text, '/'), urls, count, err) && run(&job, err);
-    for (size_t i = 0; done && i < count; i++) {
+    job.status = CHILD_STATUS_UNKNOWN;
+    bool has_run = done && write_list(strchr(option.text, '/'), urls, count, err);
+    done = has_run && run(&job, err);
+    for (size_t i = 0; has_run && i < count; i++) {
         const char *name = path_in_module(&urls[i]);
         struct buf body = {0};
         rpslsig_error miss;
-        if (read_fetched(&job, name, &body, &miss))
+        if (read_fetched(&job, name, &body, &miss)) {
             deliver(context, &urls[i], &body);
-        else if (miss.reason == RPSLSIG_NO_REASON && can_be_listed(&urls[i]) && was_missing(&job) &&
-                 !was_too_large(&job, name))
+            /* A server that brought something in the time is slow, not down. */
+            done = done || transfer->server_is_down;
+            transfer->server_is_down = false;
+        } else if (miss.reason == RPSLSIG_NO_REASON && can_be_listed(&urls[i]) && was_missing(&job) &&
+                   !was_too_large(&job, name)) {
             deliver(context, &urls[i], NULL);
+        }
         buf_free(&body);
     }
     end_job(&job);

@@ -62,7 +62,7 @@ static bool locate(struct lookup *lookup, struct request *request, rpslsig_error
     for (size_t i = 0; i < request->hints->count; i++)
         urls[count++] = request->hints->urls[i];
     struct url_list list = {0};
-    bool done = url_list_add(&list, urls, count, err) &&
+    bool done = url_list_add(&list, URL_OF_FILE, urls, count, err) &&
                 lookup_search(lookup, &list, request->anchor->name, judge_located, request, err);
     url_list_free(&list);
     return done;

@@ -26,14 +26,6 @@ static bool fail_malformed(rpslsig_error *err)
     return err->reason != RPSLSIG_STALE && fail_as(err, RPSLSIG_MALFORMED_OBJECT);
 }
 
-static const struct anchor *anchor_with_key(const struct validator *validator, const struct cert *cert)
-{
-    for (size_t i = 0; i < validator->anchor_count; i++)
-        if (cert_has_key(cert, anchor_key(&validator->anchors[i])))
-            return &validator->anchors[i];
-    return NULL;
-}
-
 static bool accept_inner_anchor(struct lookup *lookup, const struct anchor *anchor, const struct cert *cert,
                                 struct node *node, rpslsig_error *err)
 {
@@ -97,13 +89,16 @@ static bool validate_issued(struct lookup *lookup, struct cert *cert, const char
 static bool validate_cert(struct lookup *lookup, struct cert *cert, const char *path, struct node *node,
                           rpslsig_error *err)
 {
-    const struct anchor *anchor = anchor_with_key(lookup->validator, cert);
+    const struct validator *validator = lookup->validator;
     bool is_top =
         span_equal(cert->issuer.der, cert->subject.der) || !(cert->extensions & HAS_AUTHORITY_ACCESS);
-    if (anchor && is_top)
-        return anchor_accept(lookup, anchor,
-                             anchor->kind == ANCHOR_EXTERNAL ? ROLE_EXTERNAL_ANCHOR : ROLE_ANCHOR, cert, node,
-                             err);
+    for (size_t i = 0; is_top && i < validator->anchor_count; i++) {
+        const struct anchor *anchor = &validator->anchors[i];
+        if (cert_has_key(cert, anchor_key(anchor)))
+            return anchor_accept(lookup, anchor,
+                                 anchor->kind == ANCHOR_EXTERNAL ? ROLE_EXTERNAL_ANCHOR : ROLE_ANCHOR, cert,
+                                 node, err);
+    }
     if (cert_is_self_issued(cert))
         return validate_self_issued(lookup, cert, node, err);
     return validate_issued(lookup, cert, path, node, err);

@@ -5,7 +5,10 @@ bool lookup_run(const struct validator *validator, const struct attempt *attempt
                 bool (*walk)(struct lookup *lookup, void *context, rpslsig_error *err), void *context,
                 rpslsig_error *err)
 {
-    struct lookup lookup = {.validator = validator, .attempt = attempt, .freshness = freshness};
+    struct lookup lookup = {.validator = validator,
+                            .attempt = attempt,
+                            .freshness = freshness,
+                            .generation = *validator->generation};
     if (walk(&lookup, context, err))
         return true;
     if (freshness == NETWORK_FIRST || validator->source->is_offline || !error_is_verdict(err))
@@ -38,7 +41,9 @@ static bool is_current(const struct lookup *lookup, const struct outcome *outcom
 static struct outcome *recall_current(const struct lookup *lookup, struct memo *memo, struct span key)
 {
     struct outcome *outcome = memo_get(memo, key);
-    if (!outcome || is_current(lookup, outcome))
+    bool is_overtaken =
+        outcome && memo != lookup->validator->points && outcome->generation != *lookup->validator->generation;
+    if (!outcome || (!is_overtaken && is_current(lookup, outcome)))
         return outcome;
     shared_release(outcome);
     return NULL;
@@ -53,6 +58,7 @@ static bool complete(struct lookup *lookup, const struct recipe *recipe, struct 
     outcome->made_us = clock_now_us();
     outcome->expires_us =
         earlier(lookup->expires_us, outcome->made_us + lookup->validator->source->refresh_us);
+    outcome->generation = lookup->generation;
     outcome->is_latest = lookup->freshness == NETWORK_FIRST;
     outcome->bytes += recipe->size + (is_made ? 0 : sizeof *err);
     lookup->expires_us = outer_expiry;

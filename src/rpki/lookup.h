@@ -2,12 +2,14 @@
 #ifndef RPKI_LOOKUP_H
 #define RPKI_LOOKUP_H
 
+#include "base/url.h"
 #include "rpki/validator.h"
 
 struct lookup {
     const struct validator *validator;
     const struct attempt *attempt;
     enum freshness freshness;
+    unsigned generation;
     int64_t expires_us; /* of the outcome being made: the soonest of all that it rests on */
 
     struct span trail[MAX_CHAIN_DEPTH]; /* the issuers being looked up, to notice a loop */
@@ -44,7 +46,8 @@ struct url_list {
 };
 
 /* Adds those that may be used, and fails if the list is still empty. */
-bool url_list_add(struct url_list *list, const struct span *urls, size_t count, rpslsig_error *err);
+bool url_list_add(struct url_list *list, enum url_kind kind, const struct span *urls, size_t count,
+                  rpslsig_error *err);
 bool url_list_has(const struct url_list *list, struct span url);
 void url_list_free(struct url_list *list);
 /* The normalized URL of a CA's publication folder, ending in a slash. */

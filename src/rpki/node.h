@@ -9,7 +9,8 @@ struct outcome {
     struct shared shared;
     int64_t made_us;
     int64_t expires_us;
-    bool is_latest; /* the network was asked first for all that it rests on */
+    unsigned generation; /* the validator's, when work on it began */
+    bool is_latest;      /* the network was asked first for all that it rests on */
     size_t bytes;
     rpslsig_error *fault;
 };

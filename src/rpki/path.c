@@ -50,7 +50,7 @@ static bool check_link(const struct cert *cert, const struct node *issuer, rpsls
 static bool check_listing(const struct point *point, const struct subject *subject, rpslsig_error *err)
 {
     struct span name = point_name_of(point, subject->url);
-    if (!point->folder || (!name.len && subject->role == ROLE_SIGNER))
+    if (!point->folders.count || (!name.len && subject->role == ROLE_SIGNER))
         return true;
     return manifest_check_lists(&point->manifest, name, subject->contents, err);
 }
@@ -118,10 +118,14 @@ static bool judge_cert(struct lookup *lookup, struct candidate *candidate, void 
                     "the chain branches into more than the limit of %d certificates", MAX_CHAIN_WORK);
     struct span bytes = buf_span(&candidate->copy.bytes);
     struct subject subject = {cert_decode(bytes, err), request->role, candidate->url, candidate->url, bytes};
+    struct span unused;
+    /* An error page or half a file where an issuer should be is the repository's fault, not the object's. */
+    if (!subject.cert && request->role == ROLE_CA && !der_only(bytes, DER_SEQUENCE, &unused))
+        error_recast(err, RPSLSIG_BAD_REPOSITORY);
     if (!subject.cert)
         return blame(&subject, err);
-    candidate->is_conclusive = true;
     bool done = path_validate(lookup, &subject, request->node, err);
+    candidate->is_conclusive = !done && err->reason != RPSLSIG_BAD_CERTIFICATE;
     shared_release(subject.cert);
     if (!done)
         return false;
@@ -134,7 +138,7 @@ static bool make_node(struct lookup *lookup, void *outcome, const void *input, r
     struct request request = *(const struct request *)input;
     struct url_list list = {0};
     request.node = outcome;
-    bool done = url_list_add(&list, request.urls, request.count, err) &&
+    bool done = url_list_add(&list, URL_OF_FILE, request.urls, request.count, err) &&
                 lookup_search(lookup, &list, NULL, judge_cert, &request, err);
     url_list_free(&list);
     return done;

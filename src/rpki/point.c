@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "base/file.h"
 #include "rpki/rollback.h"
 
 struct request {
@@ -23,17 +24,14 @@ static void destroy(void *item)
 {
     struct point *point = item;
     clear_files(point);
-    free(point->folder);
+    url_list_free(&point->folders);
     free(point->outcome.fault);
 }
 
 struct span point_name_of(const struct point *point, const char *url)
 {
-    struct span whole = span_str(url ? url : "");
-    if (!point->folder || !span_starts(whole, span_str(point->folder)))
-        return SPAN("");
-    struct span name = span_from(whole, strlen(point->folder));
-    return span_has(name, '/') ? SPAN("") : name;
+    const char *name = url ? path_name(url) : "";
+    return span_str(url && url_list_has(&point->folders, span_of(url, (size_t)(name - url))) ? name : "");
 }
 
 /* Fails with `complaint` unless the locations and the list have a URL in common. */
@@ -42,8 +40,9 @@ static bool check_same_file(const struct locations *locations, const struct url_
 {
     bool is_same = url_list_has(list, locations->urls[0]);
     struct url_list normalized = {0};
-    bool is_aborted =
-        !is_same && !url_list_add(&normalized, locations->urls, locations->count, err) && error_is_abort(err);
+    bool is_aborted = !is_same &&
+                      !url_list_add(&normalized, URL_OF_FILE, locations->urls, locations->count, err) &&
+                      error_is_abort(err);
     for (size_t i = 0; i < normalized.count; i++)
         is_same = is_same || url_list_has(list, span_str(normalized.urls[i]));
     url_list_free(&normalized);
@@ -61,8 +60,11 @@ static bool accept_crl(struct lookup *lookup, struct request *request, const str
     const struct cert *ca = request->ca->cert;
     if (!crl_decode(crl, buf_span(&candidate->copy.bytes), err) ||
         !crl_check(crl, ca, &lookup->validator->rules, lookup_now(lookup), err) ||
-        !rollback_record(lookup, (struct series){EDITION_OF_CRL, ca, span_str(first_url)}, &crl->edition,
-                         err))
+        !rollback_record(
+            lookup,
+            (struct series){request->point->folders.count ? EDITION_OF_LISTED_CRL : EDITION_OF_LONE_CRL, ca,
+                            span_str(first_url)},
+            &crl->edition, err))
         return fail_in(err, "%s", candidate->url);
     return true;
 }
@@ -96,7 +98,7 @@ static bool accept_manifest(struct lookup *lookup, struct request *request, stru
             &ee->signed_object, &request->urls,
             "the manifest's EE certificate names another manifest than its CA does (RFC 9286 5.1)", err))
         return false;
-    if (!url_list_add(&point->crl_urls, ee->crl.urls, ee->crl.count, err))
+    if (!url_list_add(&point->crl_urls, URL_OF_FILE, ee->crl.urls, ee->crl.count, err))
         return fail_as(err, RPSLSIG_BAD_REPOSITORY);
     if (!point_name_of(point, point->crl_urls.urls[0]).len)
         return fail(err, RPSLSIG_BAD_REPOSITORY,
@@ -146,12 +148,12 @@ static bool judge_manifest(struct lookup *lookup, struct candidate *candidate, v
 
 static bool prepare(struct request *request, rpslsig_error *err)
 {
-    if (!url_list_add(&request->urls, request->locations->urls, request->locations->count, err))
+    if (!url_list_add(&request->urls, URL_OF_FILE, request->locations->urls, request->locations->count, err))
         return false;
     if (request->judge == judge_lone_crl)
         return true;
-    request->point->folder = folder_url_of(request->ca->cert, err);
-    return request->point->folder != NULL;
+    const struct locations *folders = &request->ca->cert->repository;
+    return url_list_add(&request->point->folders, URL_OF_FOLDER, folders->urls, folders->count, err);
 }
 
 static void finish(struct lookup *lookup, const struct request *request)
@@ -184,15 +186,25 @@ static bool make(struct lookup *lookup, void *outcome, const void *input, rpslsi
     return done;
 }
 
+static bool has_same_files(const struct point *a, const struct point *b)
+{
+    return span_equal(buf_span(&a->crl.der), buf_span(&b->crl.der)) &&
+           span_equal(a->manifest.object.content, b->manifest.object.content);
+}
+
 static struct point *recall(struct lookup *lookup, const struct request *request, rpslsig_error *err)
 {
     static const struct recipe recipe = {sizeof(struct point), destroy, make, false};
     struct buf key = {0};
     locations_write(&key, request->locations);
     buf_add(&key, BYTES_OF(request->ca->fingerprint));
+    struct point *before = memo_get(lookup->validator->points, buf_span(&key));
     struct point *point = NULL;
     if (buf_ok(&key, err))
         point = lookup_recall(lookup, lookup->validator->points, &recipe, buf_span(&key), request, err);
+    if (before && point && before != point && !has_same_files(before, point))
+        ++*lookup->validator->generation;
+    shared_release(before);
     buf_free(&key);
     return point;
 }
@@ -227,7 +239,7 @@ bool point_check_cert(const struct point *point, const struct cert *cert, rpslsi
 {
     if (!crl_check_unrevoked(&point->crl, cert, err))
         return false;
-    return !point->folder ||
+    return !point->folders.count ||
            check_same_file(
                &cert->crl, &point->crl_urls,
                "the certificate names another CRL than its issuer's manifest does (RFC 6487 4.8.6)", err);

@@ -10,7 +10,7 @@ struct point {
     struct crl crl;
     /* Only where manifests are used. */
     struct manifest manifest;
-    char *folder;
+    struct url_list folders;
     struct url_list crl_urls;
 };
 

@@ -27,11 +27,16 @@ static bool compare(const struct lookup *lookup, struct series series, const str
     /* As of a time in the past, what came later is no evidence. */
     if (lookup->validator->has_fixed_time && issued > lookup_now(lookup))
         return true;
+    /* A CA may restart its CRL numbers: a later CRL that its current manifest lists is no replay. */
+    if (series.kind == EDITION_OF_LISTED_CRL && edition->this_update > issued)
+        return true;
     bool is_manifest = series.kind == EDITION_OF_MANIFEST;
     if (memcmp(&mine, &highest, sizeof mine) < 0 || (is_manifest && edition->this_update < issued))
-        return fail(err, RPSLSIG_STALE,
-                    "the %s is older than one of %s that was already validated (RFC 9286 4.2.1)",
-                    is_manifest ? "manifest" : "CRL", time_text(issued).text);
+        return fail(
+            err, RPSLSIG_STALE,
+            "the %s is older than one of %s that was already validated, by number or date (RFC 9286 4.2.1); "
+            "if its CA has started anew, delete the cache's *.mark files",
+            is_manifest ? "manifest" : "CRL", time_text(issued).text);
     return true;
 }
 

@@ -5,7 +5,7 @@
 #include "rpki/crl.h"
 #include "rpki/lookup.h"
 
-enum edition_kind { EDITION_OF_CRL, EDITION_OF_MANIFEST };
+enum edition_kind { EDITION_OF_LONE_CRL, EDITION_OF_LISTED_CRL, EDITION_OF_MANIFEST };
 
 /* The succession of files that one CA key publishes under one name. */
 struct series {

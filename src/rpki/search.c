@@ -3,8 +3,6 @@
 
 #include <stdlib.h>
 
-#include "base/url.h"
-
 bool url_list_has(const struct url_list *list, struct span url)
 {
     for (size_t i = 0; i < list->count; i++)
@@ -13,12 +11,13 @@ bool url_list_has(const struct url_list *list, struct span url)
     return false;
 }
 
-bool url_list_add(struct url_list *list, const struct span *urls, size_t count, rpslsig_error *err)
+bool url_list_add(struct url_list *list, enum url_kind kind, const struct span *urls, size_t count,
+                  rpslsig_error *err)
 {
     if (!count && !list->count)
         return fail(err, RPSLSIG_URL_REFUSED, "no URL is given");
     for (size_t i = 0; i < count && list->count < COUNT(list->urls); i++) {
-        char *url = url_normalize(urls[i], URL_OF_FILE, err);
+        char *url = url_normalize(urls[i], kind, err);
         if (!url && error_is_abort(err))
             return false;
         if (url && !url_list_has(list, span_str(url)))

@@ -1,5 +1,7 @@
 #include "rpki/validator.h"
 
+#include <stdlib.h>
+
 #include "base/config.h"
 #include "rpki/anchor.h"
 
@@ -13,7 +15,9 @@ bool validator_init(struct validator *validator, const rpslsig_config *config, c
     validator->authorities = memo_new(AUTHORITY_MEMO_BYTES);
     validator->roots = memo_new(SMALL_MEMO_BYTES);
     validator->points = memo_new(POINT_MEMO_BYTES);
-    if (!validator->signers || !validator->authorities || !validator->roots || !validator->points)
+    validator->generation = calloc(1, sizeof *validator->generation);
+    if (!validator->generation || !validator->signers || !validator->authorities || !validator->roots ||
+        !validator->points)
         return no_memory(err);
     return anchors_load(validator, config, err);
 }
@@ -24,6 +28,7 @@ void validator_free(struct validator *validator)
     memo_free(validator->authorities);
     memo_free(validator->roots);
     memo_free(validator->points);
+    free(validator->generation);
     anchors_free(validator);
 }
 

@@ -18,6 +18,8 @@ struct validator {
     struct memo *authorities;
     struct memo *roots;
     struct memo *points;
+    /* Rises when a CA's files are replaced, so that no path outlives the CRL that it was checked against. */
+    atomic_uint *generation;
 };
 
 /* Into a zeroed `validator`. Call validator_free() whatever it returns. `source` must outlive it. */

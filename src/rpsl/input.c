@@ -63,8 +63,13 @@ static bool inflate_block(struct input *input, struct buf *out, rpslsig_error *e
 {
     z_stream *zlib = &input->zlib;
     /* Tapes and some servers pad the last member with zeros, and gzip(1) allows it. */
-    for (; !input->in_member && zlib->avail_in && *zlib->next_in == 0; zlib->avail_in--)
+    for (; !input->in_member && zlib->avail_in && *zlib->next_in == 0; zlib->avail_in--) {
         zlib->next_in++;
+        input->is_in_padding = true;
+    }
+    if (input->is_in_padding && zlib->avail_in)
+        return fail(err, RPSLSIG_IO,
+                    "the gzip data is corrupt (zeros between members); fetch the file again");
     if (!input->in_member && !zlib->avail_in)
         return true;
     if (!buf_reserve(out, BLOCK_BYTES))

@@ -14,6 +14,7 @@ struct input {
     bool knows_compression;
     bool is_compressed;
     bool in_member;
+    bool is_in_padding;
     bool packed_ended;
     struct buf packed;
     z_stream zlib;

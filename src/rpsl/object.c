@@ -45,21 +45,27 @@ static bool fail_on_line(const struct rpsl *rpsl, struct span line, const char *
     return false;
 }
 
+/* The first line ending of the other style, unless it closes the object. */
+static size_t find_foreign_ending(struct span text, enum line_style style)
+{
+    uint8_t wanted = style == LINES_LF ? '\r' : '\n';
+    size_t at = span_find(text, wanted);
+    while (at + 1 < text.len && (style == LINES_LF ? text.data[at + 1] == '\n' : text.data[at - 1] == '\r'))
+        at += 1 + span_find(span_from(text, at + 1), wanted);
+    return at + 1 < text.len ? at : text.len;
+}
+
 static bool check_stray_bytes(const struct rpsl *rpsl, rpslsig_error *err)
 {
     struct span text = text_of(rpsl->object);
-    size_t stray = span_find(text, '\0');
-    if (rpsl->object->style == LINES_LF) {
-        size_t cr = span_find(text, '\r');
-        while (cr + 1 < text.len && text.data[cr + 1] == '\n')
-            cr += 1 + span_find(span_from(text, cr + 1), '\r');
-        if (cr + 1 < text.len && cr < stray)
-            stray = cr;
-    }
+    size_t stray = span_find(span_upto(text, find_foreign_ending(text, rpsl->object->style)), '\0');
     if (stray < text.len)
         return fail(err, RPSLSIG_MALFORMED_OBJECT,
                     "line %" PRIu64 " has a stray %s, which parsers read differently",
-                    rpsl_line_at(rpsl, text.data + stray), text.data[stray] ? "carriage return" : "NUL byte");
+                    rpsl_line_at(rpsl, text.data + stray),
+                    text.data[stray] == '\r' ? "carriage return"
+                    : text.data[stray]       ? "line feed"
+                                             : "NUL byte");
     return true;
 }
 
@@ -181,18 +187,22 @@ void rpsl_value(const struct rpsl *rpsl, size_t i, struct buf *out)
     }
 }
 
-bool rpsl_describe_foreign(const struct rpsl *rpsl, size_t i, struct buf *out)
+struct span rpsl_find_foreign(const struct rpsl *rpsl, size_t i)
 {
     struct span rest = rpsl_raw(rpsl, i);
-    for (struct fragment fragment; rpsl_next_fragment(rpsl, &rest, &fragment);) {
-        struct span from = span_from(fragment.value, text_find_foreign(fragment.value));
-        if (from.len) {
-            buf_printf(out, "line %" PRIu64 " has %s in %.*s", rpsl_line_at(rpsl, from.data),
-                       text_name_character(from).text, QUOTED(rpsl_name(rpsl, i)));
-            return true;
-        }
-    }
-    return false;
+    struct span from = {0};
+    for (struct fragment fragment; !from.len && rpsl_next_fragment(rpsl, &rest, &fragment);)
+        from = span_from(fragment.value, text_find_foreign(fragment.value));
+    return from;
+}
+
+bool rpsl_describe_foreign(const struct rpsl *rpsl, size_t i, struct buf *out)
+{
+    struct span from = rpsl_find_foreign(rpsl, i);
+    if (from.len)
+        buf_printf(out, "line %" PRIu64 " has %s in %.*s", rpsl_line_at(rpsl, from.data),
+                   text_name_character(from).text, QUOTED(rpsl_name(rpsl, i)));
+    return from.len > 0;
 }
 
 bool rpsl_fail_at(const struct rpsl *rpsl, size_t i, rpslsig_error *err)

@@ -71,6 +71,8 @@ bool rpsl_next_fragment(const struct rpsl *rpsl, struct span *rest, struct fragm
 void rpsl_value(const struct rpsl *rpsl, size_t i, struct buf *out);
 /* The number, in the input, of the line that holds `at`. */
 uint64_t rpsl_line_at(const struct rpsl *rpsl, const uint8_t *at);
+/* The value from its first character that is not printable ASCII, or an empty span. */
+struct span rpsl_find_foreign(const struct rpsl *rpsl, size_t i);
 /* Appends "line N has U+00A0 (no-break space) in NAME" if the value holds anything but printable ASCII. */
 bool rpsl_describe_foreign(const struct rpsl *rpsl, size_t i, struct buf *out);
 /* Adds that description, if there is one, to an error about the attribute. Always false. */

@@ -8,6 +8,7 @@
 
 /* How far to look for an LF before deciding that lines end in CR. */
 #define STYLE_WINDOW ((size_t)64 * 1024)
+#define DOS_END 0x1a
 #define GAP_BYTES ((size_t)64 * 1024)
 
 /* What decides where the paragraph being read ends. */
@@ -102,7 +103,7 @@ static bool is_gap_line(struct span line)
         return rpsl_traits(name) & TRAIT_SUBMISSION;
     /* Some dumps close with "EOF", and DOS files with Ctrl-Z. */
     return !span_trim(line).len || line.data[0] == '%' || line.data[0] == '#' ||
-           span_equal(line, SPAN("EOF")) || span_equal(line, SPAN("\x1a"));
+           span_equal(line, SPAN("EOF")) || (line.len == 1 && line.data[0] == DOS_END);
 }
 
 static bool ends_paragraph(const struct paragraph *paragraph, struct span line)
@@ -167,7 +168,7 @@ static bool scan_paragraph(rpslsig_reader *reader, struct line line, struct piec
             *piece = seen;
         if (!peek_line(reader, seen.size, MAX_OBJECT_BYTES, &line, err))
             return false;
-    } while (!ends_paragraph(&paragraph, line.text));
+    } while (!ends_paragraph(&paragraph, line.text) && !(line.size == 1 && line.text.data[0] == DOS_END));
     return true;
 }
 
@@ -199,7 +200,7 @@ static rpslsig_object *make_object(rpslsig_reader *reader, struct piece piece, r
     bool is_wanted = piece.kind != OBJECT_OVERSIZED || reader->flags & RPSLSIG_KEEP_GAPS;
     struct span text = span_upto(unread(reader), is_wanted ? piece.size : 256);
     struct line line = first_line(text, reader->style);
-    if (line.size > line.text.len && text.data[line.size - 1] == '\n')
+    if (reader->style == LINES_LF && line.size > line.text.len && text.data[line.size - 1] == '\n')
         reader->newline = line.size - line.text.len == 2 ? "\r\n" : "\n";
     rpslsig_object model = {.kind = piece.kind,
                             .style = reader->style,

@@ -93,6 +93,9 @@ static bool check_names(struct span names, rpslsig_error *err)
         if (count == MAX_SIGNED_NAMES)
             return fail(err, RPSLSIG_LIMIT_EXCEEDED, "a= has more than the limit of %d names",
                         MAX_SIGNED_NAMES);
+        if (name.len > MAX_NAME_BYTES)
+            return fail(err, RPSLSIG_LIMIT_EXCEEDED, "a name in a= is longer than the limit of %d bytes",
+                        MAX_NAME_BYTES);
         if (!span_is_name(name))
             return malformed(err, "\"%.*s\" in a= is not an attribute name (RFC 7909 2.1)", QUOTED(name));
         for (size_t i = 0; i < count; i++)

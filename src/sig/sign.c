@@ -252,7 +252,7 @@ static bool record_refusal(struct job *job, rpslsig_error *err)
     rpslsig_signed *result = job->result;
     struct buf label = {0};
     rpslsig_error note;
-    buf_lower(&label, span_upto(job->rpsl.class_name, 64));
+    buf_lower(&label, span_upto(job->rpsl.class_name, MAX_NAME_BYTES));
     buf_str(&label, label.len ? " " : "");
     rpsl_key_label(&label, &job->rpsl);
     error_set(&note, 0, "%s%snot signed: %s", buf_text(&label), label.len ? ": " : "", err->message);

@@ -16,6 +16,7 @@ struct hearing {
     const rpslsig_submission *submission;
     struct inspection inspection;
     enum mode mode;
+    bool is_source_in_doubt;
     rpslsig_verdict *verdict; /* NULL unless the text is one object */
     rpslsig_decision decision;
     struct buf report;
@@ -52,6 +53,25 @@ static struct span part_of(const struct hearing *hearing, rpslsig_submission_par
     return buf_span(&hearing->submission->parts[part]);
 }
 
+/* By the loosest reading, in which a CR ends a line too. */
+static size_t count_signable_starts(struct span text)
+{
+    size_t count = 0;
+    while (text.len) {
+        count += rpsl_signable_class(attribute_name_of(text)) != NULL;
+        text = span_from(text, first_line(text, LINES_CR).size);
+    }
+    return count;
+}
+
+/* The server's parser might find an object in what we skip: a comment, a deleted entry or another class. */
+static bool hides_an_object(struct span text, const rpslsig_object *object)
+{
+    struct span own = span_of(object->text, object->size);
+    return count_signable_starts(text) >
+           (rpsl_signable_class(attribute_name_of(own)) ? count_signable_starts(own) : 0);
+}
+
 /* Leaves *object NULL unless the text is exactly one object. */
 static bool read_one(struct span text, rpslsig_object **object, rpslsig_error *err)
 {
@@ -60,7 +80,8 @@ static bool read_one(struct span text, rpslsig_object **object, rpslsig_error *e
     *object = NULL;
     bool is_read =
         reader && rpslsig_reader_next(reader, 0, object, err) && rpslsig_reader_next(reader, 0, &second, err);
-    if (!is_read || second || rpslsig_reader_is_compressed(reader)) {
+    if (!is_read || second || rpslsig_reader_is_compressed(reader) ||
+        (*object && hides_an_object(text, *object))) {
         rpslsig_object_free(*object);
         *object = NULL;
     }
@@ -94,6 +115,7 @@ static void choose_rule(struct hearing *hearing, const struct rpsl *rpsl)
         if (is_known ? span_equal_nocase(span_str(rule.name), buf_span(&source)) : rule.mode > chosen.mode)
             chosen = rule;
     }
+    hearing->is_source_in_doubt = !is_known && verifier->rule_count > 1;
     hearing->mode = chosen.mode;
     hearing->inspection.policy.required_names = chosen.required_names;
     hearing->report.failed |= source.failed;
@@ -156,6 +178,15 @@ static bool is_matched(const rpslsig_verdict *verdict, const rpslsig_signature *
     return false;
 }
 
+/* Anyone on the path to its server can make a certificate look broken. */
+static bool might_be_valid(const struct hearing *hearing, const rpslsig_signature *stored,
+                           const rpslsig_error *fault)
+{
+    if (fault->reason == RPSLSIG_BAD_CERTIFICATE)
+        return stored->fields.time <= validator_now(&hearing->inspection.verifier->validator);
+    return error_is_verdict(fault) && reason_status(fault->reason) == RPSLSIG_UNVERIFIABLE;
+}
+
 static bool check_not_replayed(struct hearing *hearing, const struct rpsl *previous, size_t i,
                                rpslsig_error *err)
 {
@@ -177,7 +208,7 @@ static bool check_not_replayed(struct hearing *hearing, const struct rpsl *previ
                    "this may be a replay. Sign the object again.\n",
                    time_text(stored.fields.time).text);
         object_to(hearing, RPSLSIG_REFUSE, NULL);
-    } else if (has_failed && error_is_verdict(err) && reason_status(err->reason) == RPSLSIG_UNVERIFIABLE) {
+    } else if (has_failed && might_be_valid(hearing, &stored, err)) {
         buf_printf(&hearing->report,
                    "The stored version has a newer signature that could not be checked: %s\n", err->message);
         object_to(hearing, RPSLSIG_TRY_LATER, NULL);
@@ -242,6 +273,9 @@ static bool hear_object(struct hearing *hearing, rpslsig_object *object, rpslsig
     verdict_write_outcome(&hearing->report, verdict->status, verdict->reason,
                           rpslsig_verdict_message(verdict));
     buf_byte(&hearing->report, '\n');
+    if (verdict->rpsl.has_key && hearing->is_source_in_doubt)
+        object_to(hearing, RPSLSIG_REFUSE,
+                  "The rules depend on the source, so the object must have one plain source: attribute.");
     if (has_failure(verdict, RPSLSIG_UNVERIFIABLE))
         object_to(hearing, RPSLSIG_TRY_LATER, NULL);
     if (has_failure(verdict, RPSLSIG_INVALID))

@@ -121,7 +121,7 @@ static void conclude_from_signatures(rpslsig_verdict *verdict)
 static void name_object(rpslsig_verdict *verdict)
 {
     struct buf *out = &verdict->strings;
-    buf_lower(out, span_upto(verdict->rpsl.class_name, 64));
+    buf_lower(out, span_upto(verdict->rpsl.class_name, MAX_NAME_BYTES));
     buf_byte(out, '\0');
     verdict->key_at = out->len;
     rpsl_key_label(out, &verdict->rpsl);

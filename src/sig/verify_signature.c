@@ -4,6 +4,8 @@
 #include "canon/canon.h"
 #include "sig/verdict.h"
 
+#define MAX_SUSPECTS 1000
+
 struct check {
     const struct inspection *inspection;
     const struct rpsl *rpsl;
@@ -36,10 +38,15 @@ static bool fail_mismatch(const struct check *check, rpslsig_error *err)
     const struct rpsl *rpsl = check->rpsl;
     struct span names = check->signature->fields.names;
     struct buf foreign = {0};
-    for (size_t i = 0; i < rpsl->count && !foreign.len; i++)
-        if (!span_equal_nocase(rpsl_name(rpsl, i), SIGNATURE_NAME) &&
-            canon_names_have(names, rpsl_name(rpsl, i)))
+    /* Only a hint, so it is not worth a long search. */
+    for (size_t i = 0, suspects = 0; i < rpsl->count && !foreign.len && suspects < MAX_SUSPECTS; i++) {
+        struct span name = rpsl_name(rpsl, i);
+        if (!rpsl_find_foreign(rpsl, i).len)
+            continue;
+        suspects++;
+        if (!span_equal_nocase(name, SIGNATURE_NAME) && canon_names_have(names, name))
             (void)rpsl_describe_foreign(rpsl, i, &foreign);
+    }
     if (foreign.len)
         error_append(err, ": %s", buf_text(&foreign));
     else if (check->bytes.len == RSA_BYTES)
@@ -139,7 +146,9 @@ static bool check_with_latest(const struct check *check, bool was_valid, rpslsig
 {
     rpslsig_error trouble;
     struct node *latest = find_signer(check, NETWORK_FIRST, &trouble);
-    if (!latest && error_is_abort(&trouble)) {
+    /* What the network has just shown to be revoked must not pass on the word of an older copy. */
+    if (!latest &&
+        (error_is_abort(&trouble) || (was_valid && reason_status(trouble.reason) == RPSLSIG_INVALID))) {
         *err = trouble;
         return false;
     }

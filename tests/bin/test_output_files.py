@@ -90,3 +90,9 @@ def test_what_is_never_replaced(shared):
     assert "uncompressed" in sign(shared, "--in-place", "dump.gz", code=2).err
     Path("key").write_bytes(shared.ee.key.read_bytes())
     assert "private key" in sign(shared, "--key", "key", "-o", "./key", "dump.gz", code=2).err
+
+
+def test_messages_never_land_in_the_file_when_standard_error_is_closed(shared):
+    Path("routes").write_text(ROUTE.replace("AS64496", "as064496"))
+    sign(shared, "--in-place", "routes", code=0, preexec_fn=lambda: os.close(2))
+    assert Path("routes").read_text().startswith(ROUTE + "signature:")

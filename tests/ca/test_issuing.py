@@ -291,7 +291,79 @@ def test_damaged_and_future_folders_are_refused(lab):
     assert "is damaged" in pki("publish", "--ca", "site", code=2).err
     Path("ta/counters").write_text("")
     assert "is damaged" in pki("publish", "--ca", "ta", code=2).err
-    Path("ta/counters").write_text(f"number = 5\nthis-update = {stamp(NOW + DAY)}\n")
+    Path("ta/counters").write_text(f"number = 5\nlifetime = 60\nthis-update = {stamp(NOW + DAY)}\n")
     assert "clock is behind" in pki("publish", "--ca", "ta", code=2).err
     Path("ta/ca.conf").write_text(Path("ta/ca.conf").read_text().replace("format = 1", "format = 2"))
     assert "reads format 1" in pki("list", "--ca", "ta", code=2).err
+
+
+def test_no_output_replaces_a_cas_own_files(lab):
+    before = {name: Path(name).read_bytes() for name in ("site/ca.key", "site/ca.cer", "site/ca.conf")}
+    for name in before:
+        assert "not overwritten" in lab.issue("--resources", "AS64496", "-o", name, code=2)
+    assert "never overwritten" in run("rpsl-sign", "--ca", "site", "-o", "site/ca.key", stdin=ROUTE, code=2).err
+    assert "No such file" in lab.issue("--resources", "AS64496", "-o", "absent/x.cer", code=2)
+    Path("foreign").mkdir()
+    shutil.copy("site/ca.cer", "foreign")
+    assert "holds a certificate" in init("foreign", 4, "--parent", "ta", "--resources", "AS64496", code=2).err
+    assert ({name: Path(name).read_bytes() for name in before}, states()) == (before, {})
+
+
+def test_no_key_is_published_in_a_relatives_tree(lab):
+    for folder, tree in [("tree/inside", "other"), ("../outside", ".")]:
+        options = ["--ca", folder, "--publish-dir", tree, "--parent", "ta", "--resources", "AS64496"]
+        assert "published tree" in pki("init", *options, code=2).err
+
+
+def test_a_certificate_replaces_no_one_elses_file(lab):
+    init("rogue", 4, "--parent", "ta", "--resources", "AS64496", "--signers-url", "rsync://rpki.test/repo/")
+    assert "not this CA's to replace" in lab.issue("--resources", "AS64496", "--name", "ta", ca="rogue", code=2)
+    own = ["--subordinate", "--url", "rsync://rpki.test/repo/site/"]
+    assert "own folder" in lab.issue("--resources", "AS64496", *own, code=2)
+
+
+def test_renewing_replaces_a_named_certificate_and_never_undoes_a_revocation(lab):
+    grant = ["--subordinate", "--url", "rsync://far.test/repo/", "--name", "far", "-o", "far.cer"]
+    first = lab.issue("--resources", "192.0.2.0/24", *grant, ca="ta")
+    pki(
+        "init",
+        "--ca",
+        "far",
+        "--manage",
+        "--key",
+        pooled_key(0),
+        "--cert",
+        "far.cer",
+        "--cert-url",
+        first["url"],
+        "--publish-dir",
+        "tree",
+    )
+    text = run("rpsl-sign", "--ca", "far", stdin=ROUTE, code=0).out
+    pki("renew", "--ca", "far", "--parent", "ta", "--resources", "10.0.0.0/8")
+    expect(lab.verify(text), "overclaim")
+    assert "still certified" in pki("revoke", "--ca", "ta", "far.cer", code=2).err
+    pki("revoke", "--ca", "ta", first["url"])
+    assert "would undo that" in pki("renew", "--ca", "far", "--parent", "ta", code=1).err
+    expect(lab.verify(text), "revoked")
+
+
+def test_a_name_means_the_certificate_in_force(lab):
+    for _ in range(2):
+        run("rpsl-sign", "--ca", "site", stdin="aut-num: AS64496\n", code=0)
+        pki("revoke", "--ca", "site", "aut-num AS64496")
+    assert list(states().values()) == ["revoked"] * 2
+
+
+def test_trouble_with_one_file_does_not_hold_up_a_revocation(lab):
+    blocked, victim = (lab.issue("--resources", "192.0.2.0/24") for _ in range(2))
+    Path(blocked["file"]).unlink()
+    Path(blocked["file"]).mkdir()
+    assert "Is a directory" in pki("revoke", "--ca", "site", victim["serial"], code=2).err
+    expect(lab.verify(lab.sign(victim)), "revoked")
+
+
+def test_next_update_is_remembered_by_each_ca(lab):
+    pki("publish", "--ca", "site", "--next-update", "60d")
+    init("child", 4, "--parent", "site", "--resources", "AS64496", "--next-update", "1h")
+    assert stamp(NOW + 59 * DAY) < lab.show(lab.site["crl_url"])["next_update"] < stamp(NOW + 61 * DAY)

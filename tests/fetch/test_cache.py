@@ -1,3 +1,4 @@
+import fcntl
 import os
 import random
 import resource
@@ -77,3 +78,12 @@ def test_processes_share_it_and_may_be_killed(over_http):
         assert [run.communicate()[0].count(b": valid:") for run in runs][1:] == [30, 30]
     shutil.rmtree(over_http.repo)
     assert outcomes(over_http.fetch("", "--cache", "cache", "--offline", "dump")) == ["valid"] * 30
+
+
+def test_a_lock_that_is_never_released_is_one_warning(over_http):
+    Path("cache/v1").mkdir(parents=True)
+    with open("cache/v1/lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        result = over_http.fetch(over_http.ee.forge(), "--cache", "cache")
+    expect(result, "valid")
+    assert result.err.count("cannot write the cache") == 1

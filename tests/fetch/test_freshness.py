@@ -1,5 +1,6 @@
 """Which copy of a file is used, and how often servers are asked."""
 
+import os
 import shutil
 import time
 from collections import Counter
@@ -99,7 +100,7 @@ def test_a_manifest_and_crl_that_disagree_are_fetched_once_more(over_rsync, rsyn
     replay = over_rsync.snapshot(over_rsync.ca.crl_url)
     over_rsync.ca.revoke(over_rsync.ee)
     replay()
-    expect(over_rsync.fetch(text, "--refresh", "0", "--cache", "new"), "bad-repository", "does not match")
+    expect(over_rsync.fetch(text, "--cache", "new"), "bad-repository", "does not match")
     assert (Counter(rsyncd.sent())["ca.mft"], Counter(rsyncd.sent())["ca.crl"]) == (3, 3)
     expect(over_rsync.fetch(text, "--refresh", "0"), "bad-repository", "does not match")
 
@@ -201,3 +202,41 @@ def test_many_certificates_share_rsync_connections(over_rsync, rsyncd):
     assert outcomes(over_rsync.fetch(text)) == ["valid"] * 57 + ["fetch-failed", "bad-certificate", "limit-exceeded"]
     assert rsyncd.sessions() < 15
     assert max(Counter(rsyncd.sent()).values()) == 1
+
+
+def test_a_revocation_that_turns_up_during_a_check_counts(over_rsync):
+    prefix, origin = over_rsync.ca.signer("prefix", "192.0.2.0/24"), over_rsync.ca.signer("origin", "AS64496")
+    shutil.copytree(over_rsync.repo, "mirror")
+    over_rsync.ca.revoke(prefix)
+    expect(over_rsync.fetch(origin.sign(prefix.sign()), "--repo", "mirror", "--coverage", "both"), "revoked")
+
+
+def test_a_remembered_signer_does_not_outlive_a_newer_crl(over_rsync):
+    first = over_rsync.ee.forge()
+    shutil.copytree(over_rsync.repo, "mirror")
+    with Follower("--allow-private", *over_rsync.trust("--repo", "mirror")) as follower:
+        assert follower.ask(first) == "valid"
+        newcomer = over_rsync.ca.signer("newcomer", listed=True)
+        over_rsync.ca.revoke(over_rsync.ee)
+        assert follower.ask(newcomer.forge()) == "valid"
+        assert follower.ask(first) == "revoked"
+
+
+@pytest.mark.parametrize("spoil", [lambda data: b"<html>", lambda data: data[:-1] + bytes([data[-1] ^ 1])])
+def test_a_cached_certificate_stands_in_for_a_garbled_one(over_http, spoil):
+    expect(over_http.fetch(over_http.ee.forge()), "valid")
+    over_http.put(over_http.ca.url, spoil(over_http.ca.der))
+    expect(over_http.fetch(over_http.ee.forge(), "--refresh", "0"), "valid")
+
+
+def test_a_batch_that_runs_out_of_time_keeps_what_arrived(over_rsync, tmp_path):
+    """A wrapper lets each batch finish, and then hangs as if more were to come."""
+    wrapper = tmp_path / "rsync"
+    wrapper.write_text(
+        f'#!/bin/sh\n{shutil.which("rsync")} "$@" || exit\ncase $* in *--files-from*) /bin/sleep 99; esac\n'
+    )
+    wrapper.chmod(0o755)
+    result = over_rsync.fetch(
+        many_signers(over_rsync, 20)[1], "--timeout", "3", env={**os.environ, "PATH": str(tmp_path)}
+    )
+    assert outcomes(result) == ["valid"] * 20

@@ -2,7 +2,6 @@
 
 import gzip
 import os
-import shutil
 import socket
 import time
 from pathlib import Path
@@ -198,8 +197,8 @@ def test_how_rsync_is_started_and_ended(shared, signed, tmp_path):
     """A stand-in records what it is given, starts a child, and hangs."""
     fake = tmp_path / "rsync"
     fake.write_text(
-        f"#!/bin/sh\ncd {tmp_path}\nprintf '%s\\n' \"$@\" >arguments\n{shutil.which('cat')} /proc/$$/environ >environment\n"
-        f"{shutil.which('cat')} /proc/$$/stat >stat\n{shutil.which('sleep')} 300 &\necho $$ $! >pids\nwait\n"
+        f"#!/bin/sh\ncd {tmp_path}\nPATH=/usr/bin:/bin\nprintf '%s\\n' \"$@\" >arguments\n"
+        "cat /proc/$$/environ >environment\ncat /proc/$$/stat >stat\nsleep 300 &\necho $$ $! >pids\nwait\n"
     )
     fake.chmod(0o755)
     text = signed.replace(shared.ee.url, "rsync://localhost:1/m/x.cer")

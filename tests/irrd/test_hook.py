@@ -168,7 +168,8 @@ def test_a_signature_does_not_replace_authentication_and_strangers_cause_no_fetc
         assert_reports(
             site.irrd.submit(site.pki.ee.sign(route(70)), lure, passwords=["wrong"]), *[(False, "Authorisation")] * 2
         )
-        own = f"mntner: OWN-MNT\nadmin-c: NOC-TEST\nupd-to: a@example.net\nauth: MD5-PW {password_hash('own')}\nmnt-by: OWN-MNT\nsource: TEST\n"
+        own = "mntner: OWN-MNT\nadmin-c: NOC-TEST\nupd-to: a@example.net\n"
+        own += f"auth: MD5-PW {password_hash('own')}\nmnt-by: OWN-MNT\nsource: TEST\n"
         assert_reports(
             site.irrd.submit(lure.replace("TEST-MNT", "OWN-MNT"), own, passwords=["own"]), (False, ""), (False, "")
         )

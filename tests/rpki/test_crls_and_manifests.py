@@ -287,3 +287,17 @@ def test_checking_the_files_themselves(world):
     world.ta.revoke(world.ca)
     expect(world.check(manifest), "revoked")
     expect(world.check(crl, "--issuer", world.ca.pem), "revoked", "the issuer")
+
+
+def test_a_ca_may_restart_its_crl_numbers(world):
+    world.ca.publish(5, crl=world.ca.crl(900))
+    expect(world.verify(world.ee.forge()), "valid")
+    world.ca.publish(6, crl=world.ca.crl(1, start=NOW - 60))
+    expect(world.verify(world.ee.forge()), "valid")
+
+
+def test_listing_is_required_under_each_url_of_the_folder(world):
+    access = world.ca.ca_extensions()["subjectInfoAccess"] + ",caRepository;URI:https://rpki.test/ca/"
+    ca = world.ta.child("ca", key=world.ca.key, extensions={"subjectInfoAccess": access})
+    world.ta.publish()
+    expect(world.verify(ca.signer("web", url="https://rpki.test/ca/web.cer").forge()), "unlisted")

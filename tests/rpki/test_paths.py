@@ -190,3 +190,8 @@ def test_a_stale_mirror_gives_way_to_the_next(world):
     world.ca.publish(end=NOW + DAY)
     expect(run("rpsl-verify", "--json", "--offline", *world.trust("--repo", "old"), stdin=text), "stale")
     expect(run("rpsl-verify", "--json", "--repo", "old", *world.local(), stdin=text), "valid")
+
+
+def test_an_error_page_in_an_issuers_place(world):
+    world.put(world.ca.url, b"<html>")
+    expect(world.verify(world.ee.forge()), "bad-repository", "ca.cer: not a certificate")

@@ -8,7 +8,8 @@ from support.run import expect, outcomes, run
 
 
 def test_a_whois_answer_with_banners_and_other_classes(shared, signed):
-    text = f"% banner\n\n# note\n{signed}\nirt: IRT-X\nsignature: PGPKEY-1\n\n% more\n\n{ROUTE}\n*xxte: 10.0.0.0/8\norigin: AS1\n\nEOF\n"
+    text = f"% banner\n\n# note\n{signed}\nirt: IRT-X\nsignature: PGPKEY-1\n\n"
+    text += f"% more\n\n{ROUTE}\n*xxte: 10.0.0.0/8\norigin: AS1\n\nEOF\n"
     result = shared.verify(text)
     assert [(v["line"], v["class"], v["key"], v["status"]) for v in result.lines] == [
         (4, "route", "192.0.2.0/24AS64496", "valid"),
@@ -74,6 +75,7 @@ def test_malformed_objects(shared, text, words):
 SAVED_AS = {
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "crlf, cut": lambda text: text.replace("\n", "\r\n").encode()[:-1],
+    "dos": lambda text: text.replace("\n", "\r\n").encode() + b"\x1a",
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "cr, closed by lf": lambda text: text.replace("\n", "\r").encode() + b"\n",
     "bom": lambda text: text.encode("utf-8-sig"),
@@ -134,6 +136,7 @@ def test_gzip_members_from_a_file_or_a_pipe(shared, signed, tmp_path):
         (lambda data: data[: len(data) // 2], "truncated"),
         (lambda data: data[:-1], "truncated"),
         (lambda data: data + data[:5], "truncated"),
+        (lambda data: data + bytes(len(data)) + data, "corrupt"),
         (lambda data: data[:-6] + b"\xff" + data[-5:], "corrupt"),
         (lambda data: data + b"route: 10.0.0.0/8\n", "corrupt"),
     ],
@@ -143,3 +146,12 @@ def test_damaged_gzip_is_never_a_shorter_clean_result(shared, spoil, words):
     result = run("rpsl-verify", *shared.local("--summary", "--allow-unsigned"), stdin=spoil(data), code=2)
     assert words in result.err
     assert result.out == ""
+
+
+def test_a_file_cannot_pass_for_a_cr_file_to_hide_a_line(shared, signed):
+    text = "%\r%" + "x" * 66000 + f"\n\n{signed}remarks: x\r\r*xx\nholes: 192.0.2.0/25\n"
+    expect(shared.verify(text), "malformed-object", "stray line feed")
+
+
+def test_a_very_long_word(shared, signed):
+    assert outcomes(shared.verify(f"{signed}holes: {'x' * 11_000_000}\n\n{signed}")) == ["bad-signature", "valid"]

@@ -128,3 +128,30 @@ def test_removing_a_signature_is_reported(shared, signed):
 def test_a_previous_version_of_something_else(shared, signed):
     assert "another object" in decide(shared, signed, previous="aut-num: AS1\n").err
     assert "not exactly one" in decide(shared, signed, previous=f"{ROUTE}\n{ROUTE}").err
+
+
+@pytest.mark.parametrize(
+    "hidden",
+    [
+        "*xx\nroute: 10.0.0.0/8\n\n{}",
+        "# x\rroute: 10.0.0.0/8\r\r#\n{}",
+        "person: x\r\rroute: 10.0.0.0/8\n\n",
+        "source: X\n{}",
+    ],
+)
+def test_no_object_hides_in_what_is_skipped(shared, signed, hidden):
+    assert_decision(decide(shared, hidden.format(signed)), 1, "not exactly one object")
+
+
+def test_garbling_the_source_does_not_shed_its_required_attributes(shared, signed):
+    Path("config").write_text("require-attrs.TEST = mnt-by\n")
+    assert_decision(decide(shared, signed + "source: TEST\n", "--config", "config"), 1, "one plain source")
+
+
+def test_a_garbled_certificate_does_not_open_the_way_to_a_replay(shared):
+    url = shared.base + "garbled.cer"
+    shared.put(url, b"<html>")
+    assert_decision(decide(shared, at(shared.ee, 3), previous=shared.ee.forge(url=url)), 3, "could not be checked")
+    assert_decision(
+        decide(shared, at(shared.ee, 3), previous=shared.ee.forge(url=url, t=NOW + 99 * HOUR)), 0, "accepted"
+    )

@@ -38,7 +38,8 @@ def test_the_json_of_a_valid_route(shared):
     "fields",
     [
         "a=Origin+ROUTE;t={t};m=SHA256withrsaencryption; c={c};v=rpkiv1; b=",
-        "v=rpkiv1; c={c}; m=sha256WithRSAEncryption; t=2016-12-31T23:59:60.25Z; x=2999-01-01T00:00:00.5Z; a=origin+route; b=",
+        "v=rpkiv1; c={c}; m=sha256WithRSAEncryption; t=2016-12-31T23:59:60.25Z; "
+        "x=2999-01-01T00:00:00.5Z; a=origin+route; b=",
     ],
 )
 def test_other_signers_spellings(shared, fields):
@@ -66,6 +67,7 @@ def test_other_signers_spellings(shared, fields):
         ("route+origin", "route+ origin", "malformed-signature", "no space in it"),
         ("route+origin", "+".join(f"n{i}" for i in range(101)), "limit-exceeded", "100 names"),
         ("==\n", "==; x=2999-01-01T00:00:00Z\n", "malformed-signature", "b= is not the last"),
+        ("route+origin", "route+origin+" + "n" * 65, "limit-exceeded", "64 bytes"),
         ("==\n", "=\n", "malformed-signature", "not base64"),
         ("; b=", "; b=#", "malformed-signature", "b= is empty"),
         ("; b=", " #", "malformed-signature", "b= is missing"),

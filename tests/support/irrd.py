@@ -219,8 +219,10 @@ class Irrd(Server):
 
     def add_maintainer(self, source):
         common = f"mnt-by: TEST-MNT\nsource: {source}\n"
-        person = f"person: Example Contact\naddress: Example\nphone: +1 555 0100\ne-mail: noc@example.net\nnic-hdl: NOC-TEST\n{common}"
-        mntner = f"mntner: TEST-MNT\nadmin-c: NOC-TEST\nupd-to: noc@example.net\nauth: MD5-PW {password_hash(PASSWORD)}\n{common}"
+        person = "person: Example Contact\naddress: Example\nphone: +1 555 0100\n"
+        person += f"e-mail: noc@example.net\nnic-hdl: NOC-TEST\n{common}"
+        mntner = "mntner: TEST-MNT\nadmin-c: NOC-TEST\nupd-to: noc@example.net\n"
+        mntner += f"auth: MD5-PW {password_hash(PASSWORD)}\n{common}"
         reports = self.submit(person, mntner, override=OVERRIDE)
         assert all(accepted for accepted, _ in reports), reports
 
