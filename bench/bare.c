@@ -1,0 +1,46 @@
+/*
+ * Usage: bare verify|sign COUNT
+ * The yardstick: RSA-2048 operations a second on ready digests, with nothing around them.
+ */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "crypto/engine.h"
+#include "crypto/mbed.h"
+
+#define SAMPLES 64
+#define MODULUS_FROM_END (RSA_BYTES + 5)
+
+static struct digest digests[SAMPLES];
+static uint8_t signatures[SAMPLES][RSA_BYTES];
+
+int main(int argc, char **argv)
+{
+    rpslsig_error err;
+    struct rsa_key *key = argc == 3 ? rsa_generate(&err) : NULL;
+    if (!key)
+        return EXIT_FAILURE;
+    struct span spki = rsa_spki(key);
+    struct engine *signer = engine_from_pkcs1(rsa_pkcs1(key));
+    struct engine *verifier =
+        engine_from_modulus(span_of(spki.data + spki.len - MODULUS_FROM_END, RSA_BYTES));
+    bool done = signer && verifier;
+    for (size_t i = 0; done && i < SAMPLES; i++) {
+        digests[i] = sha256(span_of(&i, sizeof i));
+        done = engine_sign(signer, &digests[i], signatures[i]);
+    }
+
+    bool is_signing = strcmp(argv[1], "sign") == 0;
+    long count = strtol(argv[2], NULL, 10);
+    int64_t start = clock_steady_us();
+    for (long i = 0; done && i < count; i++)
+        done = is_signing
+                   ? engine_sign(signer, &digests[i % SAMPLES], signatures[i % SAMPLES])
+                   : engine_verify(verifier, &digests[i % SAMPLES], signatures[i % SAMPLES]) == ENGINE_MATCH;
+    printf("%.0f\n", (double)count * 1e6 / (double)(clock_steady_us() - start));
+    engine_free(signer);
+    engine_free(verifier);
+    rsa_free(key);
+    return done ? EXIT_SUCCESS : EXIT_FAILURE;
+}

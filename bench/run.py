@@ -1,0 +1,264 @@
+"""make bench: prints each ratio, with both sides measured in turn in one run. Arguments choose sections."""
+
+import os
+import random
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import dumps
+
+from support import der
+from support.irrd import HOOKED, PLAIN, Databases, Irrd, MailSink, rpsl
+from support.openssl_pki import NOW, Pki, resign
+from support.run import BUILD
+
+ENGINES = {"mbedTLS": BUILD, "OpenSSL": BUILD / "openssl"}
+EVERYTHING = "0.0.0.0/0,::/0,AS0-AS4294967295"
+TRUST = ["--offline", "--tal", "ta/ta.tal", "--repo", "ta/public"]
+ROUNDS = 7
+
+Words = Iterable[object]
+
+
+def call(words: Words, stdin: str = "/dev/null", stdout: str = "/dev/null") -> float:
+    """Gives the seconds that it took. Any failure, an invalid object included, ends the benchmark."""
+    with open(stdin, "rb") as source, open(stdout, "wb") as sink:
+        start = time.perf_counter()
+        subprocess.run(list(map(str, words)), stdin=source, stdout=sink, check=True)
+        return time.perf_counter() - start
+
+
+def write(name: str, objects: Iterable[str]) -> None:
+    with open(name, "w") as file:
+        file.writelines(objects)
+
+
+def side_by_side(*measures: Callable[[], float]) -> list[float]:
+    """The median of each, taking turns so that a change in the machine's speed hits all alike."""
+    rounds = [[measure() for measure in measures] for _ in range(ROUNDS)]
+    return [statistics.median(column) for column in zip(*rounds, strict=True)]
+
+
+def report(work: str, figure: float, target: str, is_met: bool, detail: str) -> None:
+    print(f"{work:<52}{figure:>7.2f}  {target:<8}{'' if is_met else 'MISSED':<8}{detail}", flush=True)
+
+
+def at_least(work: str, ours: float, theirs: float, target: float) -> None:
+    report(work, ours / theirs, f">= {target}", ours / theirs >= target, f"{ours:,.0f} and {theirs:,.0f} a second")
+
+
+def bare(build: Path, job: str, count: int) -> Callable[[], float]:
+    return lambda: float(subprocess.check_output([build / "bench/bare", job, str(count)]))
+
+
+def verifying(build: Path, file: str, count: int, jobs: int) -> Callable[[], float]:
+    return lambda: count / call([build / "bin/rpsl-verify", *TRUST, "--jobs", jobs, file])
+
+
+def make_pki() -> None:
+    pki = BUILD / "bin/rpsl-pki"
+    call([pki, "init", "--ca", "ta", "--url", "rsync://rpki.example.net/repo/", "--resources", EVERYTHING])
+    call([pki, "init", "--ca", "ca", "--parent", "ta", "--resources", EVERYTHING])
+    for name in "abcd":
+        call(
+            [
+                pki,
+                "issue",
+                "--ca",
+                "ca",
+                "--key",
+                f"{name}.key",
+                "--name",
+                name,
+                "-o",
+                f"{name}.cer",
+                "--resources",
+                EVERYTHING,
+            ]
+        )
+
+
+def signer(build: Path, name: str = "a") -> list[object]:
+    url = f"rsync://rpki.example.net/repo/ca-signers/{name}.cer"
+    return [build / "bin/rpsl-sign", "--key", f"{name}.key", "--cert", f"{name}.cer", "--url", url]
+
+
+def few_certificates() -> None:
+    count, parts = 80_000, []
+    for index, name in enumerate("abcd"):
+        write("part", dumps.routes(count // 4, index * count))
+        call(signer(ENGINES["OpenSSL"], name), "part", "signed")
+        parts.append(Path("signed").read_text().split("\n\n")[:-1])
+    write("few", (text + "\n\n" for group in zip(*parts, strict=True) for text in group))
+    for (engine, build), target in zip(ENGINES.items(), (0.9, 0.8), strict=True):
+        loop, one, two = side_by_side(
+            bare(build, "verify", count), *(verifying(build, "few", count, jobs) for jobs in (1, 2))
+        )
+        at_least(f"Signed routes, one thread / bare loop, {engine}", one, loop, target)
+        at_least(f"Two threads / one thread, {engine}", two, one, 1.8)
+
+
+def make_one_time(count: int) -> None:
+    write("part", dumps.routes(count))
+    call([ENGINES["OpenSSL"] / "bench/generate", "ca"], "part", "one-time")
+
+
+def one_time_certificates() -> None:
+    count = 20_000
+    make_one_time(count)
+    for engine, build in ENGINES.items():
+        loop, ours = side_by_side(bare(build, "verify", 2 * count), verifying(build, "one-time", count, 1))
+        at_least(f"A certificate per object / bare loop, {engine}", ours, loop, 0.3)
+
+
+def unsigned() -> None:
+    count, sample = 1_000_000, 30_000
+    write("dump", dumps.registry(count))
+    call(["gzip"], "dump", "dump.gz")
+    verify = [BUILD / "bin/rpsl-verify", *TRUST, "--allow-unsigned", "--jobs", 1]
+    gunzip, ours = side_by_side(
+        lambda: count / call(["gzip", "-dc", "dump.gz"]), lambda: count / call([*verify, "dump"])
+    )
+    at_least("Unsigned dump, one thread / gzip -dc", ours, gunzip, 1)
+    write("routes", dumps.routes(count))
+    write("part", dumps.routes(sample))
+    parse = (
+        "import time; from irrd.rpsl.rpsl_objects import rpsl_object_from_text as parse;"
+        "texts = open('part').read().split('\\n\\n')[:-1]; start = time.perf_counter();"
+        "print(sum(not parse(text, False).messages.errors() for text in texts) / (time.perf_counter() - start))"
+    )
+    irrd, ours = side_by_side(
+        lambda: float(subprocess.check_output([PLAIN / "bin/python", "-c", parse])),
+        lambda: count / call([*verify, "routes"]),
+    )
+    report(
+        "Unsigned routes, one thread / IRRd's parser", ours / irrd, "", True, f"{ours:,.0f} and {irrd:,.0f} a second"
+    )
+
+
+def signing() -> None:
+    def compare(engine: str, count: int) -> None:
+        write("part", dumps.routes(count))
+        build = ENGINES[engine]
+        loop, ours = side_by_side(
+            bare(build, "sign", count), lambda: count / call([*signer(build), "--jobs", 1, "part"])
+        )
+        at_least(f"Signing, one thread / bare loop, {engine}", ours, loop, 0.9)
+
+    compare("mbedTLS", 1000)
+    compare("OpenSSL", 8000)
+
+
+def peak_memory(one_time: list[str]) -> float:
+    """In MiB. One object in a hundred is signed, each with its own certificate."""
+    verify = [BUILD / "bin/rpsl-verify", *TRUST, "--allow-unsigned", "large"]
+    rest = dumps.registry(len(one_time) * 99)
+    write("large", (text + "\n\n" + "".join(next(rest) for _ in range(99)) for text in one_time))
+    peaks = []
+    for _ in range(3):
+        call(["/usr/bin/time", "-f", "%M", "-o", "peak", *verify])
+        peaks.append(int(Path("peak").read_text()) / 1024)
+    return statistics.median(peaks)
+
+
+def memory() -> None:
+    make_one_time(40_000)
+    one_time = Path("one-time").read_text().split("\n\n")[:-1]
+    small, large = peak_memory(one_time[:4000]), peak_memory(one_time)
+    report("Peak MiB, 4 million objects", large, "< 64", large < 64, "")
+    report(
+        "The same / 400,000 objects",
+        large / small,
+        "<= 1",
+        round(large / small, 2) <= 1,
+        f"{large:.1f} and {small:.1f} MiB",
+    )
+
+
+def grown(kind: str, size: int) -> list[object]:
+    """The command that verifies one object, when that kind of thing has that many entries."""
+    world = Pki(Path(f"{kind}-{size}".replace(" ", "-")).resolve())
+    ee, text = world.ee, "aut-num: AS64496\n"
+    if kind == "aut-num size":
+        text = dumps.aut_num(random.Random(size), 64496, size)
+    elif kind == "CRL entries":
+        crl, rng = der.parse(world.ca.crl()), random.Random(size)
+        crl[0].insert(5, der.seq(*(der.seq(der.integer(rng.getrandbits(120)), der.utc(NOW)) for _ in range(size))))
+        world.ca.publish(crl=resign(crl, world.ca.key))
+    elif kind == "manifest entries":
+        world.ca.listed = {f"{random.Random(n).getrandbits(96):024x}.roa": b"%d" % n for n in range(size)}
+        world.ca.publish()
+    else:
+        ranges = "AS64496 " + " ".join(f"{dumps.network(2 * n)}.0/24" for n in range(size))
+        ee = world.ta.child("ca", ranges, key=world.ca.key).signer("ee", ranges)
+        world.ta.publish()
+    (world.folder / "object").write_text(ee.sign(text))
+    return [BUILD / "bin/rpsl-verify", *world.local("--jobs", "1"), world.folder / "object"]
+
+
+def scaling() -> None:
+    def compare(kind: str) -> None:
+        def repeated(words: list[object]) -> Callable[[], float]:
+            return lambda: min(call(words) for _ in range(10))
+
+        empty, small, large = side_by_side(*(repeated(grown(kind, size)) for size in (1, 10_000, 100_000)))
+        ratio = (large - empty) / (small - empty)
+        detail = f"{(large - empty) * 1000:.1f} and {(small - empty) * 1000:.1f} ms, after start-up"
+        report(f"Time for ten times the {kind}", ratio, "<= 12", ratio <= 12, detail)
+
+    for kind in ("aut-num size", "CRL entries", "manifest entries", "resource ranges"):
+        compare(kind)
+
+
+def hook() -> None:
+    """The plain IRRd gets the same text, with the signature as a remark."""
+    here, sources = Path.cwd(), {"TEST": {"authoritative": True, "keep_journal": True}}
+    Path("hook.conf").write_text("tal = ta/ta.tal\nrepo = ta/public\noffline = yes\n")
+    write("part", (rpsl(f"route: {dumps.network(n)}.0/24\norigin: AS64496") + "\n" for n in range(420)))
+    call(signer(BUILD), "part", "signed")
+    times: dict[str, list[float]] = {"remarks:": [], "signature:": []}
+    with (
+        Databases(here) as databases,
+        MailSink() as mail,
+        Irrd(here / "plain", databases, mail, sources, venv=PLAIN) as plain,
+        Irrd(here / "hooked", databases, mail, sources, venv=HOOKED, RPSLSIG_CONFIG=str(here / "hook.conf")) as hooked,
+    ):
+        for irrd in (plain, hooked):
+            irrd.add_maintainer("TEST")
+        for text in Path("signed").read_text().split("\n\n")[:-1]:
+            for irrd, name in ((plain, "remarks:"), (hooked, "signature:")):
+                start = time.perf_counter()
+                ((is_accepted, message),) = irrd.submit(text.replace("signature:", name))
+                times[name].append(time.perf_counter() - start)
+                if not is_accepted:
+                    sys.exit(message)
+    without, with_hook = (statistics.median(samples[20:]) for samples in times.values())
+    added = 100 * (with_hook / without - 1)
+    report(
+        "Percent that the hook adds to a submission",
+        added,
+        "< 5",
+        added < 5,
+        f"{with_hook * 1000:.1f} and {without * 1000:.1f} ms",
+    )
+
+
+def main() -> None:
+    sections = [few_certificates, one_time_certificates, unsigned, signing, hook, memory, scaling]
+    with tempfile.TemporaryDirectory() as folder:
+        os.chmod(folder, 0o755)
+        os.chdir(folder)
+        os.environ.update(RPSLSIG_CONFIG="/dev/null", XDG_CACHE_HOME=folder)
+        make_pki()
+        for section in sections:
+            if section.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+                section()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,20 @@
+# Bash completion for rpsl-sign, rpsl-verify and rpsl-pki. The options come from each command's --help.
+
+_rpslsig() {
+    local current=$2 previous=$3 words=
+    local -a command=("$1")
+    [[ ${1##*/} == rpsl-pki && $COMP_CWORD -gt 1 ]] && command+=("${COMP_WORDS[1]}")
+
+    if [[ $previous == --coverage ]]; then
+        words="prefix both either"
+    elif [[ $previous == --mode ]]; then
+        words="audit verify require"
+    elif [[ $current == -* ]]; then
+        words=$("${command[@]}" --help 2>/dev/null | grep -o -- '--[a-z][a-z-]*' | sort -u)
+    elif [[ ${1##*/} == rpsl-pki && $COMP_CWORD == 1 ]]; then
+        words="check show init request issue renew revoke publish list"
+    fi
+    mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
+}
+
+complete -o default -F _rpslsig rpsl-sign rpsl-verify rpsl-pki
