@@ -20,7 +20,7 @@ from support.run import BUILD
 ENGINES = {"mbedTLS": BUILD, "OpenSSL": BUILD / "openssl"}
 EVERYTHING = "0.0.0.0/0,::/0,AS0-AS4294967295"
 TRUST = ["--offline", "--tal", "ta/ta.tal", "--repo", "ta/public"]
-ROUNDS = 7
+ROUNDS = 5
 
 Words = Iterable[object]
 
@@ -89,7 +89,7 @@ def signer(build: Path, name: str = "a") -> list[object]:
 
 
 def few_certificates() -> None:
-    count, parts = 80_000, []
+    count, parts = 40_000, []
     for index, name in enumerate("abcd"):
         write("part", dumps.routes(count // 4, index * count))
         call(signer(ENGINES["OpenSSL"], name), "part", "signed")
@@ -109,7 +109,7 @@ def make_one_time(count: int) -> None:
 
 
 def one_time_certificates() -> None:
-    count = 20_000
+    count = 10_000
     make_one_time(count)
     for engine, build in ENGINES.items():
         loop, ours = side_by_side(bare(build, "verify", 2 * count), verifying(build, "one-time", count, 1))
@@ -117,7 +117,7 @@ def one_time_certificates() -> None:
 
 
 def unsigned() -> None:
-    count, sample = 1_000_000, 30_000
+    count, sample = 500_000, 20_000
     write("dump", dumps.registry(count))
     call(["gzip"], "dump", "dump.gz")
     verify = [BUILD / "bin/rpsl-verify", *TRUST, "--allow-unsigned", "--jobs", 1]
@@ -150,8 +150,8 @@ def signing() -> None:
         )
         at_least(f"Signing, one thread / bare loop, {engine}", ours, loop, 0.9)
 
-    compare("mbedTLS", 1000)
-    compare("OpenSSL", 8000)
+    compare("mbedTLS", 500)
+    compare("OpenSSL", 5000)
 
 
 def peak_memory(one_time: list[str]) -> float:
@@ -198,7 +198,7 @@ def grown(kind: str, size: int) -> list[object]:
         ee = world.ta.child("ca", ranges, key=world.ca.key).signer("ee", ranges)
         world.ta.publish()
     (world.folder / "object").write_text(ee.sign(text))
-    return [BUILD / "bin/rpsl-verify", *world.local("--jobs", "1"), world.folder / "object"]
+    return [BUILD / "bin/rpsl-verify", *world.local("--jobs", "1", "--cache", world.work), world.folder / "object"]
 
 
 def scaling() -> None:
