@@ -2,31 +2,12 @@
 
 #include <stdlib.h>
 
-struct span span_trim(struct span s)
-{
-    while (s.len && is_blank(s.data[0]))
-        s = span_from(s, 1);
-    while (s.len && is_blank(s.data[s.len - 1]))
-        s.len--;
-    return s;
-}
-
 bool span_is_name(struct span word)
 {
     for (size_t i = 0; i < word.len; i++)
         if (!is_name_char(word.data[i]))
             return false;
     return word.len > 0;
-}
-
-bool span_split(struct span *rest, uint8_t separator, struct span *part)
-{
-    if (!rest->data)
-        return false;
-    size_t end = span_find(*rest, separator);
-    *part = span_upto(*rest, end);
-    *rest = end < rest->len ? span_from(*rest, end + 1) : span_of(NULL, 0);
-    return true;
 }
 
 bool span_token(struct span *rest, const char *separators, struct span *token)

@@ -123,11 +123,28 @@ static inline bool span_has(struct span s, uint8_t c)
     return span_find(s, c) < s.len;
 }
 
-struct span span_trim(struct span s);
+static inline struct span span_trim(struct span s)
+{
+    while (s.len && is_blank(s.data[0]))
+        s = span_from(s, 1);
+    while (s.len && is_blank(s.data[s.len - 1]))
+        s.len--;
+    return s;
+}
+
+/* Takes the next part off `rest`, empty parts included. False once they are used up. */
+static inline bool span_split(struct span *rest, uint8_t separator, struct span *part)
+{
+    if (!rest->data)
+        return false;
+    size_t end = span_find(*rest, separator);
+    *part = span_upto(*rest, end);
+    *rest = end < rest->len ? span_from(*rest, end + 1) : span_of(NULL, 0);
+    return true;
+}
+
 /* Whether it is one or more name characters. */
 bool span_is_name(struct span word);
-/* Takes the next part off `rest`, empty parts included. False once they are used up. */
-bool span_split(struct span *rest, uint8_t separator, struct span *part);
 /* Takes the next non-empty part off a list whose parts stand between any of `separators`. */
 bool span_token(struct span *rest, const char *separators, struct span *token);
 /* Shorter first, then by bytes: the order of DER's non-negative integers. */

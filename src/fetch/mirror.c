@@ -4,10 +4,16 @@
 #include <fcntl.h>
 #include <glob.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
+#ifdef SYS_openat2
+#include <linux/openat2.h>
+#endif
 
 #include "base/limits.h"
 #include "crypto/crypto.h"
+
+#define FILE_FLAGS (O_RDONLY | O_NONBLOCK | O_NOCTTY)
 
 static bool add_matches(struct names *roots, const char *folder, const char *pattern, rpslsig_error *err)
 {
@@ -44,20 +50,37 @@ static bool fail_to_open(const char *name, rpslsig_error *err)
     return fail_as(err, RPSLSIG_FETCH_FAILED);
 }
 
-/* A mirror holds what strangers published, so a link in it could lead anywhere, and a FIFO could block. */
-static int open_below(const char *folder, const char *path)
+/* Closes `fd`. */
+static int open_by_steps(int fd, const char *path)
 {
-    int fd = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
     struct span rest = span_str(path);
     for (struct span part; fd >= 0 && span_split(&rest, '/', &part);) {
         char name[NAME_MAX + 2] = "";
         memcpy(name, part.data, span_upto(part, NAME_MAX + 1).len);
-        int flags = rest.data ? O_PATH | O_DIRECTORY : O_RDONLY | O_NONBLOCK | O_NOCTTY;
+        int flags = rest.data ? O_PATH | O_DIRECTORY : FILE_FLAGS;
         int next = openat(fd, name, flags | O_NOFOLLOW | O_CLOEXEC);
         fd_close_quietly(fd);
         fd = next;
     }
     return fd;
+}
+
+/* A mirror holds what strangers published, so a link in it could lead anywhere, and a FIFO could block. */
+static int open_below(const char *folder, const char *path)
+{
+    int root = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (root < 0)
+        return -1;
+#ifdef SYS_openat2
+    struct open_how how = {.flags = FILE_FLAGS | O_CLOEXEC, .resolve = RESOLVE_NO_SYMLINKS | RESOLVE_BENEATH};
+    int fd = (int)syscall(SYS_openat2, root, path, &how, sizeof how);
+    /* Linux before 5.6 lacks the call, and some containers forbid it. */
+    if (fd >= 0 || (errno != ENOSYS && errno != EPERM)) {
+        fd_close_quietly(root);
+        return fd;
+    }
+#endif
+    return open_by_steps(root, path);
 }
 
 bool mirror_read_below(const char *folder, const char *path, struct buf *out, rpslsig_error *err)

@@ -159,9 +159,17 @@ bool rpsl_next_fragment(const struct rpsl *rpsl, struct span *rest, struct fragm
 }
 
 /* `text` is trimmed. */
+static bool has_double_space(struct span text)
+{
+    for (size_t at; (at = span_find(text, ' ')) < text.len; text = span_from(text, at + 1))
+        if (text.data[at + 1] == ' ')
+            return true;
+    return false;
+}
+
 static void add_collapsed(struct buf *out, struct span text)
 {
-    if (!span_has(text, '\t') && !memmem(text.data, text.len, "  ", 2)) {
+    if (!span_has(text, '\t') && !has_double_space(text)) {
         buf_add(out, text);
         return;
     }

@@ -98,7 +98,7 @@ def check(path, *options):
     return run("rpsl-pki", "check", "--json", "--offline", *issuer, *options, path)
 
 
-@pytest.mark.parametrize("path", BBN_CASES, ids=lambda path: f"{path.parent.name}/{path.name}")
+@pytest.mark.parametrize("path", BBN_CASES, ids=[f"{path.parent.name}/{path.name}" for path in BBN_CASES])
 def test_bbn(path):
     anchor = path if "Root" in path.name else BBN / "root.cer"
     result = check(path, "--strict", "--at", "2026-01-01", "--ta", anchor, "--repo", VECTORS / "bbn/repo")
