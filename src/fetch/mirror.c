@@ -36,7 +36,7 @@ bool mirror_add_roots(struct names *roots, const char *folder, rpslsig_error *er
     if (!path_is_folder(folder))
         return fail(err, RPSLSIG_USAGE, "%s: the --repo folder does not exist", folder);
     return names_add(roots, span_str(folder), err) && add_matches(roots, folder, "rsync", err) &&
-           add_matches(roots, folder, "store/*", err);
+           add_matches(roots, folder, "store/*", err) && add_matches(roots, folder, "*.tal/rsync", err);
 }
 
 static bool fail_to_open(const char *name, rpslsig_error *err)

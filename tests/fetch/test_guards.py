@@ -61,6 +61,13 @@ def test_tls_is_verified(tmp_path, name, trusted, outcome):
         expect(result, outcome, "" if outcome == "valid" else "TLS certificate is not trusted")
 
 
+def test_unreadable_tls_certificates_are_named(tmp_path):
+    (tmp_path / "junk.pem").write_text("-----BEGIN CERTIFICATE-----\njunk\n-----END CERTIFICATE-----\n")
+    with WebServer(tmp_path, tmp_path / "pki/repo", tls_name="localhost") as server:
+        world = Pki(tmp_path / "pki", server.base, is_plain=True)
+        expect(world.fetch(world.ee.forge(), "--tls-ca", tmp_path / "junk.pem"), "fetch-failed", "check --tls-ca")
+
+
 def test_proxies_in_the_environment_are_not_used(over_http, monkeypatch):
     with Listener() as proxy:
         for name in ("http_proxy", "ALL_PROXY"):

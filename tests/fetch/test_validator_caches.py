@@ -16,6 +16,11 @@ def test_routinators_rsync_folder(shared):
     expect(verify_from(shared, "cache"), "valid")
 
 
+def test_forts_folder_for_each_tal(shared):
+    shutil.copytree(shared.repo, "cache/ta.tal/rsync")
+    expect(verify_from(shared, "cache"), "valid")
+
+
 def test_routinators_dump(shared):
     shutil.copytree(shared.repo, "du[m]p/store/rsync")
     anchor = Path("du[m]p/ta/rsync/rpki.test") / (hashlib.sha256(shared.ta.url.encode()).hexdigest() + ".cer")
