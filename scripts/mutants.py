@@ -27,7 +27,7 @@ SOURCES = [
 ]
 # Only the refusals of input: not failures of the system, mistakes in options, or a refusal passed upwards.
 CHECK = re.compile(
-    r"\breturn (?=(?:bad_cert|malformed|refuse|fail|fail_on_line|fail_uncovered|fail_too_deep|fail_too_large"
+    r"(?<=    )return (?=(?:bad_cert|malformed|refuse|fail|fail_on_line|fail_uncovered|fail_too_deep|fail_too_large"
     r"|key_fail_uncovered|fail_mismatch|fail_fetch|object_to)\((?!err, RPSLSIG_(?:USAGE|NO_MEMORY)))"
 )
 SWITCH = r"""

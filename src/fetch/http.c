@@ -135,10 +135,10 @@ static bool explain(CURLcode code, struct transfer *transfer, const struct excha
     if (code == CURLE_PEER_FAILED_VERIFICATION)
         return fail_fetch(
             err, "the server's TLS certificate is not trusted for its name; --tls-ca names a private CA");
-    /* Not CURLOPT_ERRORBUFFER, which can quote the server. */
     if (code == CURLE_SSL_CACERT_BADFILE)
         return fail_fetch(err,
                           "cannot read the CA certificates for TLS: install the system's, or check --tls-ca");
+    /* Not CURLOPT_ERRORBUFFER, which can quote the server. */
     return fail_fetch(err, "%s", code == CURLE_COULDNT_CONNECT ? "cannot connect" : curl_easy_strerror(code));
 }
 
