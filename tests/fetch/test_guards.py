@@ -195,6 +195,13 @@ def test_rsync_is_not_installed(over_rsync):
     )
 
 
+def test_rsync_is_killed_by_a_signal(over_rsync, tmp_path):
+    (tmp_path / "rsync").write_text("#!/bin/sh\nkill -9 $$\n")
+    (tmp_path / "rsync").chmod(0o755)
+    result = over_rsync.fetch(over_rsync.ee.forge(), env={**os.environ, "PATH": str(tmp_path)})
+    expect(result, "fetch-failed", "rsync brought no file")
+
+
 def is_running(pid):
     stat = Path(f"/proc/{pid}/stat")
     return stat.exists() and stat.read_text().split(") ")[1][0] != "Z"

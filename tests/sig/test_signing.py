@@ -142,3 +142,10 @@ def test_warnings(shared):
     inheriting = sign(shared.ca.signer("heir", "IPv4:inherit"), ROUTE)
     assert "inherits its resources" in inheriting.err
     expect(shared.verify(inheriting.out), "valid")
+
+
+def test_an_object_that_a_signature_would_make_too_large(shared):
+    text = f"{ROUTE}remarks: {'x' * ((32 << 20) - 500)}\n"
+    result = sign(shared.ee, text, code=1)
+    assert "with a signature, the object would pass the limit of 32 MiB" in result.err
+    assert "signature:" not in result.out
