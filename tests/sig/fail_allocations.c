@@ -166,5 +166,6 @@ int main(int argc, char **argv)
             return EXIT_FAILURE;
         }
     }
+    countdown = 0; /* gcov allocates at exit */
     return EXIT_SUCCESS;
 }
