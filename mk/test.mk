@@ -58,7 +58,7 @@ test-packages:
 
 coverage:
 	@scripts/need coverage
-	@rm -rf $(BUILD)/coverage/obj
+	@rm -rf $(BUILD)/coverage
 	+@$(MAKE) --no-print-directory BUILD=$(BUILD)/coverage CFLAGS='-O0 -g --coverage -fprofile-update=atomic' test
 	gcovr --root . --filter src/ --fail-under-line 90 $(BUILD)/coverage/obj
 
