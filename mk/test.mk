@@ -56,11 +56,12 @@ test-packages:
 	@scripts/need build package
 	$(PYTEST) tests/package
 
+# gcov gives a few branches a negative count, which gcovr cannot parse.
 coverage:
 	@scripts/need coverage
 	@rm -rf $(BUILD)/coverage
 	+@$(MAKE) --no-print-directory BUILD=$(BUILD)/coverage CFLAGS='-O0 -g --coverage -fprofile-update=atomic' test
-	gcovr --root . --filter src/ --fail-under-line 90 $(BUILD)/coverage/obj
+	gcovr --gcov-ignore-parse-errors --root . --filter src/ --fail-under-line 90 $(BUILD)/coverage/obj
 
 mutants:
 	@scripts/need build test
