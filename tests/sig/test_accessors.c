@@ -1,0 +1,92 @@
+/* What a program can ask about each signature. The commands use only the formatted verdict. */
+#include "support/unit.h"
+
+#include <stdlib.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+
+#define RELEASE "tests/release-1.0/"
+
+struct judged {
+    rpslsig_verifier *verifier;
+    rpslsig_verdict *verdict;
+    const rpslsig_signature *signature;
+    char cache[32];
+};
+
+static rpslsig_verifier *new_verifier(const char *cache)
+{
+    rpslsig_error err;
+    rpslsig_config *config = rpslsig_config_new(&err);
+    ck_assert(rpslsig_config_load(config, RELEASE "config", &err) &&
+              rpslsig_config_set(config, "at", "2026-12-21T05:00:00Z", &err) &&
+              rpslsig_config_set(config, "cache", cache, &err));
+    rpslsig_verifier *verifier = rpslsig_verifier_new(config, &err);
+    ck_assert_msg(verifier != NULL, "%s", err.message);
+    rpslsig_config_free(config);
+    return verifier;
+}
+
+static struct judged judge_first_object(const char *path)
+{
+    struct judged judged = {.cache = "/tmp/rpslsig-test-XXXXXX"};
+    rpslsig_error err;
+    struct buf text = {0};
+    rpslsig_object *object = NULL;
+    ck_assert(mkdtemp(judged.cache) && file_read(path, SIZE_MAX, &text, &err));
+    rpslsig_reader *reader = rpslsig_reader_from_memory(text.data, text.len, 0, &err);
+    ck_assert(rpslsig_reader_next(reader, 0, &object, &err));
+    judged.verifier = new_verifier(judged.cache);
+    judged.verdict = rpslsig_verify(judged.verifier, NULL, object, 0, &err);
+    judged.signature = rpslsig_verdict_signature(judged.verdict, 0);
+    rpslsig_object_free(object);
+    rpslsig_reader_free(reader);
+    buf_free(&text);
+    return judged;
+}
+
+static void release(const struct judged *judged)
+{
+    rpslsig_verdict_free(judged->verdict);
+    rpslsig_verifier_free(judged->verifier);
+    folder_remove(judged->cache);
+}
+
+START_TEST(a_valid_signature)
+{
+    struct judged judged = judge_first_object(RELEASE "signed.txt");
+    int64_t from;
+    int64_t until;
+    ck_assert(rpslsig_verdict_signature_count(judged.verdict) == 1);
+    ck_assert(rpslsig_verdict_signature(judged.verdict, 1) == NULL);
+    ck_assert(rpslsig_signature_status(judged.signature) == RPSLSIG_VALID);
+    ck_assert(*rpslsig_signature_message(judged.signature) == '\0');
+    ck_assert_str_eq(rpslsig_signature_url(judged.signature),
+                     "rsync://localhost/repo/site-signers/signer.cer");
+    ck_assert_str_eq(rpslsig_signature_anchor(judged.signature), "ta");
+    ck_assert(rpslsig_signature_window(judged.signature, &from, &until) && until > from);
+    struct time_text start = time_text(from);
+    ck_assert_str_eq(start.text, "2026-12-21T04:52:52Z");
+    release(&judged);
+}
+END_TEST
+
+START_TEST(a_refused_signature)
+{
+    struct judged judged = judge_first_object(RELEASE "revoked.txt");
+    int64_t from;
+    int64_t until;
+    ck_assert(rpslsig_signature_status(judged.signature) == RPSLSIG_INVALID);
+    ck_assert(rpslsig_signature_reason(judged.signature) == RPSLSIG_REVOKED);
+    ck_assert(strstr(rpslsig_signature_message(judged.signature), "revoked") != NULL);
+    ck_assert(!rpslsig_signature_window(judged.signature, &from, &until));
+    release(&judged);
+}
+END_TEST
+
+TESTS("accessors")
+{
+    tcase_add_test(tests, a_valid_signature);
+    tcase_add_test(tests, a_refused_signature);
+}
