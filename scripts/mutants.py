@@ -22,7 +22,6 @@ SOURCES = [
     "src/fetch/*.c",
     "src/sig/*.c",
     "src/crypto/rsa.c",
-    "src/base/url.c",
     "src/base/notation.c",
 ]
 # Only the refusals of input: not failures of the system, mistakes in options, or a refusal passed upwards.

@@ -3,7 +3,7 @@
 #include <mbedtls/base64.h>
 #include <stdio.h>
 
-#include "base/der.h"
+#include "der/der.h"
 
 /* A digit's value plus one, so that 0 marks everything else. */
 #define RUN2(c, v) [c] = (v) + 1, [(c) + 1] = (v) + 2

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "base/config.h"
+#include "config/config.h"
 
 #define FORMAT "1"
 #define SETTINGS_FILE "ca.conf"

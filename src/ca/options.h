@@ -2,10 +2,10 @@
 #ifndef CA_OPTIONS_H
 #define CA_OPTIONS_H
 
-#include "base/config.h"
 #include "base/report.h"
-#include "base/url.h"
 #include "ca/record.h"
+#include "config/config.h"
+#include "fetch/url.h"
 
 #define DELEGATED_NOTE \
     "rpsl-pki leaves this CA's CRL and manifest alone, so revoking is the job of the CA's own software"

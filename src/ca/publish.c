@@ -4,11 +4,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/config.h"
-#include "base/der_write.h"
 #include "ca/issue.h"
 #include "ca/template.h"
 #include "ca/tree.h"
+#include "config/config.h"
+#include "der/der_write.h"
 #include "rpki/oid.h"
 
 #define DEFAULT_NEXT_UPDATE (7 * DAY)

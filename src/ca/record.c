@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "base/base64.h"
-#include "base/config.h"
+#include "config/config.h"
 
 #define SUFFIX ".txt"
 

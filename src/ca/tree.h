@@ -2,8 +2,8 @@
 #ifndef CA_TREE_H
 #define CA_TREE_H
 
-#include "base/url.h"
 #include "ca/folder.h"
+#include "fetch/url.h"
 
 /* Where the file or folder at `url` goes. */
 bool tree_path(const struct ca *ca, const char *url, enum url_kind kind, struct path *path,

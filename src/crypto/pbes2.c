@@ -4,8 +4,8 @@
 #include <mbedtls/oid.h>
 #include <mbedtls/pkcs5.h>
 
-#include "base/der_write.h"
 #include "crypto/mbed.h"
+#include "der/der_write.h"
 
 #define AES_BLOCK 16
 #define OID_AES "\x60\x86\x48\x01\x65\x03\x04\x01"

@@ -4,9 +4,9 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-#include "base/der.h"
 #include "crypto/engine.h"
 #include "crypto/mbed.h"
+#include "der/der.h"
 
 /* RFC 7935 allows one algorithm, size and exponent, so every SubjectPublicKeyInfo has this shape. */
 #define SPKI_HEAD \

@@ -4,8 +4,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/config.h"
 #include "base/limits.h"
+#include "config/config.h"
 #include "crypto/crypto.h"
 
 #define DEFAULT_BYTES (256 * MIB)

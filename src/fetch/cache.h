@@ -5,7 +5,7 @@
 #include <stdatomic.h>
 
 #include "base/file.h"
-#include "base/source.h"
+#include "fetch/source.h"
 
 enum entry_kind { ENTRY_FILE, ENTRY_MARK };
 

@@ -1,7 +1,7 @@
 #include "fetch/fetcher.h"
 
-#include "base/config.h"
 #include "base/limits.h"
+#include "config/config.h"
 #include "fetch/mirror.h"
 
 #define DEFAULT_REFRESH 600

@@ -3,7 +3,7 @@
 #define FETCH_MIRROR_H
 
 #include "base/file.h"
-#include "base/url.h"
+#include "fetch/url.h"
 
 /* Adds the folder, and each folder within it where some validator keeps a host/path tree. */
 bool mirror_add_roots(struct names *roots, const char *folder, rpslsig_error *err);

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "base/config.h"
 #include "base/file.h"
 #include "base/limits.h"
+#include "config/config.h"
 #include "fetch/transfer.h"
 #include "fetch/wishlist.h"
 

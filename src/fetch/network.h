@@ -2,8 +2,8 @@
 #ifndef FETCH_NETWORK_H
 #define FETCH_NETWORK_H
 
-#include "base/source.h"
-#include "base/url.h"
+#include "fetch/source.h"
+#include "fetch/url.h"
 
 struct network;
 

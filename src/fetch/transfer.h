@@ -3,8 +3,8 @@
 #define FETCH_TRANSFER_H
 
 #include "base/memo.h"
-#include "base/url.h"
 #include "fetch/address.h"
+#include "fetch/url.h"
 
 struct transfer {
     const struct url *url;

@@ -4,7 +4,7 @@
 
 #include <pthread.h>
 
-#include "base/url.h"
+#include "fetch/url.h"
 
 #define WISHLIST_SIZE 2048
 

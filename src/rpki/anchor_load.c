@@ -3,8 +3,8 @@
 
 #include <stdlib.h>
 
-#include "base/config.h"
 #include "base/text.h"
+#include "config/config.h"
 
 static bool read_locator(struct anchor *anchor, rpslsig_error *err)
 {

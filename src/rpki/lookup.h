@@ -2,7 +2,7 @@
 #ifndef RPKI_LOOKUP_H
 #define RPKI_LOOKUP_H
 
-#include "base/url.h"
+#include "fetch/url.h"
 #include "rpki/validator.h"
 
 struct lookup {

@@ -1,7 +1,7 @@
 /* The two extensions of RFC 3779, as RFC 6487 4.8.10 and 4.8.11 narrow them. */
 #include "rpki/resources.h"
 
-#include "base/der_write.h"
+#include "der/der_write.h"
 #include "rpki/x509.h"
 
 #define AFI_IPV4 SPAN("\0\1")

@@ -1,6 +1,6 @@
 #include "rpki/rules.h"
 
-#include "base/config.h"
+#include "config/config.h"
 
 /* In the order of their bits. */
 static const char *const descriptions[] = {

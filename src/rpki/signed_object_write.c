@@ -1,6 +1,6 @@
 #include "rpki/signed_object.h"
 
-#include "base/der_write.h"
+#include "der/der_write.h"
 #include "rpki/oid.h"
 
 /* RFC 5754 2: written without parameters. */

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "base/config.h"
+#include "config/config.h"
 #include "rpki/anchor.h"
 
 bool validator_init(struct validator *validator, const rpslsig_config *config, const struct source *source,

@@ -2,7 +2,7 @@
 #ifndef RPKI_VALIDATOR_H
 #define RPKI_VALIDATOR_H
 
-#include "base/source.h"
+#include "fetch/source.h"
 #include "rpki/node.h"
 
 struct anchor;

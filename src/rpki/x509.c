@@ -1,7 +1,7 @@
 #include "rpki/x509.h"
 
 #include "base/clock.h"
-#include "base/der_write.h"
+#include "der/der_write.h"
 #include "rpki/oid.h"
 #include "rpki/rules.h"
 

@@ -2,8 +2,8 @@
 #ifndef RPKI_X509_H
 #define RPKI_X509_H
 
-#include "base/der.h"
 #include "crypto/crypto.h"
+#include "der/der.h"
 
 /* Decoders fail with this reason; a caller that decodes a CRL or manifest recasts it. */
 #define bad_cert(err, ...) fail(err, RPSLSIG_BAD_CERTIFICATE, __VA_ARGS__)

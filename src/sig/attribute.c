@@ -3,7 +3,7 @@
 #include "base/base64.h"
 #include "base/limits.h"
 #include "base/pattern.h"
-#include "base/url.h"
+#include "fetch/url.h"
 
 #define malformed(err, ...) fail(err, RPSLSIG_MALFORMED_SIGNATURE, __VA_ARGS__)
 #define VERSION "rpkiv1"

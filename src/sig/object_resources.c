@@ -1,6 +1,6 @@
 /* An object's key as options for issuing a certificate. */
-#include "base/config.h"
 #include "base/notation.h"
+#include "config/config.h"
 #include "rpsl/object.h"
 
 static bool add_resource(rpslsig_config *options, struct span key, struct resource resource,

@@ -3,9 +3,9 @@
 
 #include <stdlib.h>
 
-#include "base/config.h"
-#include "base/url.h"
 #include "canon/canon.h"
+#include "config/config.h"
+#include "fetch/url.h"
 
 /* Leaves room for the largest minimum set. */
 #define MAX_EXTRA_NAMES (MAX_SIGNED_NAMES - 10)

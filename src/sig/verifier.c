@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "base/base64.h"
-#include "base/config.h"
 #include "base/text.h"
+#include "config/config.h"
 #include "rpki/anchor.h"
 
 #define DEFAULT_DEADLINE 20

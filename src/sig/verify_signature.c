@@ -1,7 +1,7 @@
 /* Checking one signature (RFC 7909 3.3). */
-#include "base/config.h"
-#include "base/url.h"
 #include "canon/canon.h"
+#include "config/config.h"
+#include "fetch/url.h"
 #include "sig/verdict.h"
 
 #define MAX_SUSPECTS 1000

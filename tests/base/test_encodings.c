@@ -1,8 +1,8 @@
 #include "support/unit.h"
 
 #include "base/base64.h"
-#include "base/der_write.h"
 #include "base/text.h"
+#include "der/der_write.h"
 
 START_TEST(base64_reads_what_mbedtls_writes)
 {

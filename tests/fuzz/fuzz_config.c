@@ -1,4 +1,4 @@
-#include "base/config.h"
+#include "config/config.h"
 #include "fuzz/fuzz.h"
 #include "rpki/resources.h"
 

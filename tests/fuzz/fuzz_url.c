@@ -1,7 +1,7 @@
 /* A URL that passes cannot leave a folder, has one spelling, and means to libcurl what it means to us. */
 #include <curl/curl.h>
 
-#include "base/url.h"
+#include "fetch/url.h"
 #include "fuzz/fuzz.h"
 
 static void require_same_port_in_libcurl(const struct url *url)

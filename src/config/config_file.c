@@ -1,5 +1,5 @@
 /* Finding and reading the configuration file. */
-#include "base/config.h"
+#include "config/config.h"
 
 #include <errno.h>
 #include <stdlib.h>

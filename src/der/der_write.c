@@ -1,4 +1,4 @@
-#include "base/der_write.h"
+#include "der/der_write.h"
 
 #include "base/clock.h"
 

@@ -1,5 +1,5 @@
 /* Turns the BER that some CMS libraries write into DER, so that one decoder serves both. */
-#include "base/der_write.h"
+#include "der/der_write.h"
 
 #define MAX_NESTING 24
 #define SPLIT_OCTET_STRING (DER_OCTET_STRING | DER_CONSTRUCTED)

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "base/url.h"
+#include "fetch/url.h"
 
 static const char *const spellings[][2] = {
     {"RSYNC://Host.TEST:873/m/%61%2b+.cer", "rsync://host.test/m/a%2B%2B.cer"},

@@ -2,8 +2,8 @@
  * A bounded cursor over DER: a span that shrinks as elements are taken off it. mbedTLS's own reader accepts
  * padded lengths and integers, which the RPKI forbids.
  */
-#ifndef BASE_DER_H
-#define BASE_DER_H
+#ifndef DER_DER_H
+#define DER_DER_H
 
 #include "base/buf.h"
 

@@ -1,6 +1,6 @@
 /* The library's own view of a configuration. Values were checked when they were set. */
-#ifndef BASE_CONFIG_H
-#define BASE_CONFIG_H
+#ifndef CONFIG_CONFIG_H
+#define CONFIG_CONFIG_H
 
 #include "base/buf.h"
 

@@ -1,8 +1,8 @@
 /* Writes DER into a buffer. */
-#ifndef BASE_DER_WRITE_H
-#define BASE_DER_WRITE_H
+#ifndef DER_DER_WRITE_H
+#define DER_DER_WRITE_H
 
-#include "base/der.h"
+#include "der/der.h"
 
 /* Makes everything written since `start` the content of one element. */
 void der_wrap(struct buf *out, size_t start, uint8_t tag);

@@ -1,4 +1,4 @@
-#include "base/der.h"
+#include "der/der.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* How the validator gets files, without knowing of networks or disks. src/fetch/ implements it. */
-#ifndef BASE_SOURCE_H
-#define BASE_SOURCE_H
+#ifndef FETCH_SOURCE_H
+#define FETCH_SOURCE_H
 
 #include "base/attempt.h"
 #include "base/buf.h"

@@ -1,6 +1,6 @@
 /* URLs that strangers choose. Whatever passes here is safe as a path below a folder, and as an argument. */
-#ifndef BASE_URL_H
-#define BASE_URL_H
+#ifndef FETCH_URL_H
+#define FETCH_URL_H
 
 #include "base/buf.h"
 

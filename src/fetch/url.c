@@ -2,7 +2,7 @@
  * libcurl's parser repairs what must be refused here (dot segments, extra slashes, encoded hosts), and knows
  * nothing of rsync's wildcards. It is only ever given the normalized text, which has one reading.
  */
-#include "base/url.h"
+#include "fetch/url.h"
 
 #include "base/limits.h"
 #include "base/notation.h"
