@@ -19,6 +19,7 @@ from pathlib import Path
 SOURCES = [
     "src/rpki/*.c",
     "src/rpsl/*.c",
+    "src/input/*.c",
     "src/fetch/*.c",
     "src/sig/*.c",
     "src/crypto/rsa.c",

@@ -3,7 +3,7 @@
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "rpsl/input.h"
+#include "input/input.h"
 #include "rpsl/object.h"
 
 /* How far to look for an LF before deciding that lines end in CR. */

@@ -1,6 +1,6 @@
 /* The reader's bytes: from a descriptor or memory, gunzipped, with UTF-16 turned into UTF-8. */
-#ifndef RPSL_INPUT_H
-#define RPSL_INPUT_H
+#ifndef INPUT_INPUT_H
+#define INPUT_INPUT_H
 
 #include <zlib.h>
 

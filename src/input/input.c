@@ -1,4 +1,4 @@
-#include "rpsl/input.h"
+#include "input/input.h"
 
 #include <errno.h>
 #include <poll.h>
