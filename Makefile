@@ -29,7 +29,7 @@ LIBS := -lmbedcrypto -lpcre2-8 -lcurl -lz $(CRYPTO_LIBS) $(LDLIBS)
 COMMANDS := rpsl-sign rpsl-verify rpsl-pki
 LIB_SOURCES := $(sort $(filter-out src/crypto/engine_%.c,$(wildcard src/*/*.c)) src/crypto/engine_$(CRYPTO).c)
 LIB_OBJECTS := $(LIB_SOURCES:%.c=$(BUILD)/obj/%.o)
-CLI_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(filter-out bin/rpsl-%.c,$(wildcard bin/*.c))))
+CLI_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(sort $(wildcard bin/common/*.c)))
 SHARED := $(BUILD)/lib/librpslsig.so
 
 .PHONY: all demo clean FORCE

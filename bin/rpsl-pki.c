@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli.h"
+#include "common/cli.h"
 
 #define COMMON_HELP "  --json, --config FILE, --version, --help\n"
 #define CA_HELP "  --ca DIR                 the CA's folder\n"

@@ -4,9 +4,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "cli.h"
-#include "pipeline.h"
-#include "staging.h"
+#include "common/cli.h"
+#include "common/pipeline.h"
+#include "common/staging.h"
 
 static const char help[] = "Usage: rpsl-sign [OPTION]... [FILE]...\n"
                            "Write the input again, with an RFC 7909 signature on each signable object.\n"

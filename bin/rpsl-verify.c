@@ -3,11 +3,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cli.h"
-#include "pipeline.h"
-#include "progress.h"
-#include "submit.h"
-#include "summary.h"
+#include "common/cli.h"
+#include "common/pipeline.h"
+#include "common/progress.h"
+#include "common/submit.h"
+#include "common/summary.h"
 
 static const char help[] =
     "Usage: rpsl-verify [OPTION]... [FILE]...\n"

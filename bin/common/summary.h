@@ -1,6 +1,6 @@
 /* rpsl-verify --summary: counts by class, status and reason. */
-#ifndef BIN_SUMMARY_H
-#define BIN_SUMMARY_H
+#ifndef COMMON_SUMMARY_H
+#define COMMON_SUMMARY_H
 
 #include <rpslsig.h>
 

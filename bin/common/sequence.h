@@ -1,6 +1,6 @@
 /* Puts out what threads finish in any order, in the order of the input. The caller does the locking. */
-#ifndef BIN_SEQUENCE_H
-#define BIN_SEQUENCE_H
+#ifndef COMMON_SEQUENCE_H
+#define COMMON_SEQUENCE_H
 
 #include <stdbool.h>
 #include <stdio.h>

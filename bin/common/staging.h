@@ -1,6 +1,6 @@
 /* Output files that replace their targets all at the end, or not at all. */
-#ifndef BIN_STAGING_H
-#define BIN_STAGING_H
+#ifndef COMMON_STAGING_H
+#define COMMON_STAGING_H
 
 #include <stdbool.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* What the three commands share: options, messages and exit codes. */
-#ifndef BIN_CLI_H
-#define BIN_CLI_H
+#ifndef COMMON_CLI_H
+#define COMMON_CLI_H
 
 #include <rpslsig.h>
 #include <stdio.h>

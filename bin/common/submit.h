@@ -1,6 +1,6 @@
 /* rpsl-verify --submission. */
-#ifndef BIN_SUBMIT_H
-#define BIN_SUBMIT_H
+#ifndef COMMON_SUBMIT_H
+#define COMMON_SUBMIT_H
 
 #include "cli.h"
 

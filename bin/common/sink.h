@@ -1,6 +1,6 @@
 /* What some objects put out, held until it is their turn. Running out of memory here exits. */
-#ifndef BIN_SINK_H
-#define BIN_SINK_H
+#ifndef COMMON_SINK_H
+#define COMMON_SINK_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
 /* A line on standard error that says how far a long run has come. It appears only on a terminal. */
-#ifndef BIN_PROGRESS_H
-#define BIN_PROGRESS_H
+#ifndef COMMON_PROGRESS_H
+#define COMMON_PROGRESS_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
 /* Runs a function over each object of one input, on several threads, with output in the input's order. */
-#ifndef BIN_PIPELINE_H
-#define BIN_PIPELINE_H
+#ifndef COMMON_PIPELINE_H
+#define COMMON_PIPELINE_H
 
 #include <rpslsig.h>
 
