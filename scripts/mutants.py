@@ -18,6 +18,7 @@ from pathlib import Path
 
 SOURCES = [
     "src/rpki/*.c",
+    "src/validate/*.c",
     "src/rpsl/*.c",
     "src/input/*.c",
     "src/fetch/*.c",

@@ -5,8 +5,8 @@
 
 #include "base/limits.h"
 #include "base/memo.h"
+#include "rpki/deviations.h"
 #include "rpki/resources.h"
-#include "rpki/rules.h"
 #include "rpki/x509.h"
 
 enum {

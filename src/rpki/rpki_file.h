@@ -2,7 +2,7 @@
 #ifndef RPKI_RPKI_FILE_H
 #define RPKI_RPKI_FILE_H
 
-#include "rpki/validator.h"
+#include "validate/validator.h"
 
 enum file_type { FILE_CERT, FILE_CRL, FILE_MANIFEST, FILE_ROA, FILE_TRUST_ANCHOR };
 

@@ -2,8 +2,8 @@
 
 #include "base/clock.h"
 #include "der/der_write.h"
+#include "rpki/deviations.h"
 #include "rpki/oid.h"
-#include "rpki/rules.h"
 
 #define START_OF_2050 INT64_C(2524608000)
 

@@ -5,7 +5,7 @@
 #include "base/base64.h"
 #include "base/text.h"
 #include "config/config.h"
-#include "rpki/anchor.h"
+#include "validate/anchor_cert.h"
 
 #define DEFAULT_DEADLINE 20
 

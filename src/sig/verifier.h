@@ -3,8 +3,8 @@
 #define SIG_VERIFIER_H
 
 #include "fetch/fetcher.h"
-#include "rpki/validator.h"
 #include "sig/coverage.h"
+#include "validate/validator.h"
 
 /* From the most lenient to the strictest. */
 enum mode { MODE_AUDIT, MODE_VERIFY, MODE_REQUIRE, MODE_UNSET };

@@ -1,9 +1,9 @@
 /* Path validation (RFC 6487 7): the one validator that verifier, hook and rpsl-pki check share. */
-#ifndef RPKI_VALIDATOR_H
-#define RPKI_VALIDATOR_H
+#ifndef VALIDATE_VALIDATOR_H
+#define VALIDATE_VALIDATOR_H
 
 #include "fetch/source.h"
-#include "rpki/node.h"
+#include "validate/valid_path.h"
 
 struct anchor;
 

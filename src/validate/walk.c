@@ -1,5 +1,5 @@
 /* Remembering outcomes. */
-#include "rpki/lookup.h"
+#include "validate/walk.h"
 
 bool lookup_run(const struct validator *validator, const struct attempt *attempt, enum freshness freshness,
                 bool (*walk)(struct lookup *lookup, void *context, rpslsig_error *err), void *context,

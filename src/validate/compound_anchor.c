@@ -1,9 +1,9 @@
 /* Compound trust anchors: draft-ietf-sidr-ta-02, sections 4.2 and 5. */
-#include "rpki/anchor.h"
+#include "validate/anchor_cert.h"
 
 #include <stdlib.h>
 
-#include "rpki/point.h"
+#include "validate/current_crl.h"
 
 struct request {
     const struct anchor *anchor;

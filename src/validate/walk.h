@@ -1,9 +1,9 @@
 /* One walk up a chain: where its files are looked for, and how its results are remembered. */
-#ifndef RPKI_LOOKUP_H
-#define RPKI_LOOKUP_H
+#ifndef VALIDATE_WALK_H
+#define VALIDATE_WALK_H
 
 #include "fetch/url.h"
-#include "rpki/validator.h"
+#include "validate/validator.h"
 
 struct lookup {
     const struct validator *validator;

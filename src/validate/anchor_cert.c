@@ -1,5 +1,5 @@
 /* From a configured anchor to the certificates at the top of chains. */
-#include "rpki/anchor.h"
+#include "validate/anchor_cert.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "rpki/node.h"
+#include "validate/valid_path.h"
 
 #include <stdlib.h>
 

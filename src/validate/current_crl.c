@@ -1,9 +1,9 @@
-#include "rpki/point.h"
+#include "validate/current_crl.h"
 
 #include <stdlib.h>
 
 #include "base/file.h"
-#include "rpki/rollback.h"
+#include "validate/rollback.h"
 
 struct request {
     const struct node *ca;

@@ -1,6 +1,6 @@
 /* Finding who issued a certificate: an anchor, known by its key, or else the CA that the AIA names. */
-#include "rpki/anchor.h"
-#include "rpki/path.h"
+#include "validate/anchor_cert.h"
+#include "validate/chain.h"
 
 /* What the anchors have to say about one certificate, from least to most. */
 enum standing {

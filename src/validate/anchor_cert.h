@@ -1,9 +1,9 @@
 /* Trust anchors: what is configured, and the self-signed certificates that it leads to. */
-#ifndef RPKI_ANCHOR_H
-#define RPKI_ANCHOR_H
+#ifndef VALIDATE_ANCHOR_CERT_H
+#define VALIDATE_ANCHOR_CERT_H
 
-#include "rpki/lookup.h"
 #include "rpki/tal.h"
+#include "validate/walk.h"
 
 enum anchor_kind { ANCHOR_LOCATOR, ANCHOR_CERTIFICATE, ANCHOR_EXTERNAL };
 

@@ -1,9 +1,9 @@
-#include "rpki/validator.h"
+#include "validate/validator.h"
 
 #include <stdlib.h>
 
 #include "config/config.h"
-#include "rpki/anchor.h"
+#include "validate/anchor_cert.h"
 
 bool validator_init(struct validator *validator, const rpslsig_config *config, const struct source *source,
                     rpslsig_error *err)

@@ -1,4 +1,4 @@
-#include "rpki/rules.h"
+#include "rpki/deviations.h"
 
 #include "config/config.h"
 

@@ -1,5 +1,5 @@
 /* Trying each place that may hold a file. */
-#include "rpki/lookup.h"
+#include "validate/walk.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "rpki/path.h"
+#include "validate/chain.h"
 
 #include <stdlib.h>
 

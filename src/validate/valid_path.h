@@ -1,6 +1,6 @@
 /* Certificates whose paths have been validated. */
-#ifndef RPKI_NODE_H
-#define RPKI_NODE_H
+#ifndef VALIDATE_VALID_PATH_H
+#define VALIDATE_VALID_PATH_H
 
 #include "rpki/cert.h"
 

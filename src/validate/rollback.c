@@ -1,4 +1,4 @@
-#include "rpki/rollback.h"
+#include "validate/rollback.h"
 
 /* The number, then thisUpdate as text, so that memcmp() orders editions. Caches store it. */
 struct mark {

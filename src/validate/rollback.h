@@ -1,9 +1,9 @@
 /* Refuses a manifest or CRL that is older than one seen before (RFC 9286 4.2.1). */
-#ifndef RPKI_ROLLBACK_H
-#define RPKI_ROLLBACK_H
+#ifndef VALIDATE_ROLLBACK_H
+#define VALIDATE_ROLLBACK_H
 
 #include "rpki/crl.h"
-#include "rpki/lookup.h"
+#include "validate/walk.h"
 
 enum edition_kind { EDITION_OF_LONE_CRL, EDITION_OF_LISTED_CRL, EDITION_OF_MANIFEST };
 

@@ -1,8 +1,8 @@
 /* Building a certificate's path up to an anchor. */
-#ifndef RPKI_PATH_H
-#define RPKI_PATH_H
+#ifndef VALIDATE_CHAIN_H
+#define VALIDATE_CHAIN_H
 
-#include "rpki/point.h"
+#include "validate/current_crl.h"
 
 /* What to validate, and how it is published. */
 struct subject {

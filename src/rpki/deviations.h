@@ -1,6 +1,6 @@
 /* How strictly files are judged. docs/deviations.md justifies each deviation that is tolerated. */
-#ifndef RPKI_RULES_H
-#define RPKI_RULES_H
+#ifndef RPKI_DEVIATIONS_H
+#define RPKI_DEVIATIONS_H
 
 #include "base/error.h"
 

@@ -1,9 +1,9 @@
 /* A CA's publication point: its current CRL, and the manifest that vouches for it (RFC 9286 6). */
-#ifndef RPKI_POINT_H
-#define RPKI_POINT_H
+#ifndef VALIDATE_CURRENT_CRL_H
+#define VALIDATE_CURRENT_CRL_H
 
-#include "rpki/lookup.h"
 #include "rpki/manifest.h"
+#include "validate/walk.h"
 
 struct point {
     struct outcome outcome;

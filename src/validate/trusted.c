@@ -1,5 +1,5 @@
 /* Reading the configured anchors. */
-#include "rpki/anchor.h"
+#include "validate/anchor_cert.h"
 
 #include <stdlib.h>
 

@@ -1,10 +1,10 @@
 /* rpsl-pki check: one file up to an anchor. */
 #include <stdlib.h>
 
-#include "rpki/anchor.h"
-#include "rpki/path.h"
 #include "rpki/roa.h"
 #include "rpki/rpki_file.h"
+#include "validate/anchor_cert.h"
+#include "validate/chain.h"
 
 struct job {
     const struct rpki_file *file;
