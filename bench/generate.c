@@ -11,6 +11,7 @@
 #include "ca/template.h"
 #include "ca/tree.h"
 #include "rpsl/object.h"
+#include "rpsl/parse.h"
 #include "sig/signer.h"
 
 #define KEYS 16

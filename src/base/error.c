@@ -4,7 +4,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-#include "base/text.h"
+#include "base/character.h"
 
 #define MESSAGE_BYTES sizeof(((rpslsig_error *)0)->message)
 

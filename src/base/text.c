@@ -2,28 +2,6 @@
 
 #include <stdio.h>
 
-size_t utf8_decode(struct span text, uint32_t *code)
-{
-    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
-    uint8_t lead = text.data[0];
-    *code = lead;
-    if (lead < 0x80)
-        return 1;
-    size_t len = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
-    if (lead < 0xc0 || lead > 0xf4 || len > text.len)
-        return 0;
-    uint32_t value = lead & (0x7fU >> len);
-    for (size_t i = 1; i < len; i++) {
-        if ((text.data[i] & 0xc0) != 0x80)
-            return 0;
-        value = value << 6 | (text.data[i] & 0x3fU);
-    }
-    if (value < smallest[len] || value > 0x10ffff)
-        return 0;
-    *code = value;
-    return len;
-}
-
 void utf8_encode(struct buf *out, uint32_t code)
 {
     if (code < 0x80) {
@@ -36,33 +14,12 @@ void utf8_encode(struct buf *out, uint32_t code)
         buf_byte(out, 0x80 | (code >> (6 * trailing) & 0x3f));
 }
 
-bool text_is_unsafe(uint32_t code)
-{
-    return code < 0x20 || (code >= 0x7f && code <= 0xa0) || code == 0xad || code == 0x61c ||
-           (code >= 0x200b && code <= 0x200f) || (code >= 0x2028 && code <= 0x202f) ||
-           (code >= 0x2060 && code <= 0x206f) || (code >= 0xd800 && code <= 0xdfff) || code == 0xfeff;
-}
-
 static size_t printable_run(struct span text)
 {
     size_t len = 0;
     while (len < text.len && text.data[len] >= 0x20 && text.data[len] < 0x7f)
         len++;
     return len;
-}
-
-/* Takes one character off `text` and returns how it is shown, using `room` for an escape. */
-static struct span take_shown(struct span *text, char room[12])
-{
-    uint32_t code;
-    size_t len = utf8_decode(*text, &code);
-    struct span shown = span_upto(*text, len);
-    if (len <= 1 && (len == 0 || text_is_unsafe(code)))
-        shown = span_of(room, (size_t)snprintf(room, 12, "\\x%02X", code));
-    else if (text_is_unsafe(code))
-        shown = span_of(room, (size_t)snprintf(room, 12, "\\u%04X", code));
-    *text = span_from(*text, len ? len : 1);
-    return shown;
 }
 
 void text_escape(struct buf *out, struct span text)
@@ -73,22 +30,8 @@ void text_escape(struct buf *out, struct span text)
         buf_add(out, span_upto(text, run));
         text = span_from(text, run);
         if (text.len)
-            buf_add(out, take_shown(&text, room));
+            buf_add(out, text_take_shown(&text, room));
     }
-}
-
-void text_escape_into(char *out, size_t size, struct span text)
-{
-    char room[12];
-    size_t used = 0;
-    while (text.len) {
-        struct span shown = take_shown(&text, room);
-        if (shown.len >= size - used)
-            break;
-        memcpy(out + used, shown.data, shown.len);
-        used += shown.len;
-    }
-    out[used] = '\0';
 }
 
 char *rpslsig_escape(const char *text)

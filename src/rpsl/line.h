@@ -28,6 +28,11 @@ static inline struct line first_line(struct span text, enum line_style style)
     return line;
 }
 
+static inline bool continues_attribute(uint8_t first)
+{
+    return is_blank(first) || first == '+' || first == '#';
+}
+
 /* The name of the attribute that the line starts, or an empty span. */
 static inline struct span attribute_name_of(struct span line)
 {

@@ -20,6 +20,11 @@ struct rpslsig_object {
     uint8_t text[];
 };
 
+static inline struct span object_span(const rpslsig_object *object)
+{
+    return span_of(object->text, object->size);
+}
+
 /* An object with other text, and the same kind, place and line endings as `model`. */
 rpslsig_object *rpsl_object_like(const rpslsig_object *model, struct span text, rpslsig_error *err);
 
@@ -45,8 +50,6 @@ struct rpsl {
     struct rpsl_key key;
 };
 
-/* Of other classes, only the first attribute is indexed. Call rpsl_free() whatever it returns. */
-bool rpsl_parse(struct rpsl *rpsl, const rpslsig_object *object, rpslsig_error *err);
 void rpsl_free(struct rpsl *rpsl);
 
 static inline struct span rpsl_name(const struct rpsl *rpsl, size_t i)

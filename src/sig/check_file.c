@@ -1,8 +1,8 @@
 /* rpsl-pki check, with a verifier's anchors and sources, and in the words of a verdict. */
 #include "base/json.h"
 #include "base/text.h"
-#include "rpki/rpki_file.h"
 #include "sig/verdict.h"
+#include "validate/file_verdict.h"
 
 static char *format(const struct rpki_file *file, rpslsig_reason reason, const char *message, unsigned flags,
                     rpslsig_error *err)

@@ -2,6 +2,7 @@
 #include "base/notation.h"
 #include "config/config.h"
 #include "rpsl/object.h"
+#include "rpsl/parse.h"
 
 static bool add_resource(rpslsig_config *options, struct span key, struct resource resource,
                          rpslsig_error *err)

@@ -4,6 +4,7 @@
 #include "ca/issue.h"
 #include "canon/canon.h"
 #include "rpsl/key.h"
+#include "rpsl/parse.h"
 #include "sig/attribute.h"
 #include "sig/coverage.h"
 #include "sig/respell.h"

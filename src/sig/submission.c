@@ -3,6 +3,7 @@
 
 #include "base/json.h"
 #include "rpsl/key.h"
+#include "rpsl/parse.h"
 #include "sig/verdict.h"
 
 #define PART_COUNT (RPSLSIG_SUBMISSION_KEY + 1)

@@ -5,7 +5,6 @@
 #include "base/base64.h"
 #include "base/text.h"
 #include "config/config.h"
-#include "validate/anchor_cert.h"
 
 #define DEFAULT_DEADLINE 20
 
@@ -179,8 +178,8 @@ char *rpslsig_verifier_describe(const rpslsig_verifier *verifier, rpslsig_error 
     describe_line(&out, "coverage", "", coverage_names[verifier->policy.coverage]);
     if (verifier->pin_count)
         buf_printf(&out, "pins: %zu, used instead of any chain\n", verifier->pin_count);
-    for (size_t i = 0; i < validator->anchor_count; i++)
-        describe_line(&out, "anchor", validator->anchors[i].name, validator->anchors[i].path);
+    for (size_t i = 0; i < validator->anchors.count; i++)
+        describe_line(&out, "anchor", validator->anchors.items[i].name, validator->anchors.items[i].path);
     for (size_t i = 0; i < fetcher->mirrors.count; i++)
         describe_line(&out, "repo", "", fetcher->mirrors.items[i]);
     describe_line(&out, "cache", "", fetcher->cache.folder.text[0] ? fetcher->cache.folder.text : "none");

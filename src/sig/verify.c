@@ -3,6 +3,7 @@
 
 #include "canon/canon.h"
 #include "rpsl/key.h"
+#include "rpsl/parse.h"
 #include "sig/verdict.h"
 
 static bool check_signature_count(const struct rpsl *rpsl, rpslsig_error *err)

@@ -9,11 +9,6 @@ struct request {
     struct node *node;
 };
 
-struct rsa_key *anchor_key(const struct anchor *anchor)
-{
-    return anchor->kind == ANCHOR_LOCATOR ? anchor->tal.key : anchor->cert->key;
-}
-
 bool anchor_accept(struct lookup *lookup, const struct anchor *anchor, enum cert_role role, struct cert *cert,
                    struct node *node, rpslsig_error *err)
 {
@@ -115,7 +110,7 @@ struct roots *anchor_roots(struct lookup *lookup, const struct anchor *anchor, c
     struct request request = {anchor, hints, NULL};
     struct buf key = {0};
     locations_write(&key, anchor->kind == ANCHOR_LOCATOR ? hints : &anchor->cert->repository);
-    buf_decimal(&key, (uint64_t)(anchor - lookup->validator->anchors));
+    buf_decimal(&key, (uint64_t)(anchor - lookup->validator->anchors.items));
     struct roots *roots = NULL;
     if (buf_ok(&key, err))
         roots = lookup_recall(lookup, lookup->validator->roots, &recipe, buf_span(&key), &request, err);

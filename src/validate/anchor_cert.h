@@ -2,23 +2,7 @@
 #ifndef VALIDATE_ANCHOR_CERT_H
 #define VALIDATE_ANCHOR_CERT_H
 
-#include "rpki/tal.h"
 #include "validate/walk.h"
-
-enum anchor_kind { ANCHOR_LOCATOR, ANCHOR_CERTIFICATE, ANCHOR_EXTERNAL };
-
-struct anchor {
-    enum anchor_kind kind;
-    char *path;
-    char *name;
-    struct tal tal;    /* of a locator */
-    struct cert *cert; /* of the other two */
-};
-
-bool anchors_load(struct validator *validator, const rpslsig_config *config, rpslsig_error *err);
-void anchors_free(struct validator *validator);
-/* The key that is trusted. For an external anchor, that is not the key at the top of a chain. */
-struct rsa_key *anchor_key(const struct anchor *anchor);
 
 /* The tops of chains. Those of a compound anchor that were refused are here too, each with its fault. */
 struct roots {

@@ -1,8 +1,8 @@
-/* rpsl-pki check: one file up to an anchor. */
+#include "validate/file_verdict.h"
+
 #include <stdlib.h>
 
 #include "rpki/roa.h"
-#include "rpki/rpki_file.h"
 #include "validate/anchor_cert.h"
 #include "validate/chain.h"
 
@@ -44,9 +44,9 @@ static bool validate_self_issued(struct lookup *lookup, struct cert *cert, struc
                                  rpslsig_error *err)
 {
     const struct validator *validator = lookup->validator;
-    for (size_t i = 0; i < validator->anchor_count; i++)
-        if (validator->anchors[i].kind == ANCHOR_EXTERNAL &&
-            accept_inner_anchor(lookup, &validator->anchors[i], cert, node, err))
+    for (size_t i = 0; i < validator->anchors.count; i++)
+        if (validator->anchors.items[i].kind == ANCHOR_EXTERNAL &&
+            accept_inner_anchor(lookup, &validator->anchors.items[i], cert, node, err))
             return true;
     if (!cert_check_role(cert, ROLE_ANCHOR, &validator->rules, err))
         return false;
@@ -92,8 +92,8 @@ static bool validate_cert(struct lookup *lookup, struct cert *cert, const char *
     const struct validator *validator = lookup->validator;
     bool is_top =
         span_equal(cert->issuer.der, cert->subject.der) || !(cert->extensions & HAS_AUTHORITY_ACCESS);
-    for (size_t i = 0; is_top && i < validator->anchor_count; i++) {
-        const struct anchor *anchor = &validator->anchors[i];
+    for (size_t i = 0; is_top && i < validator->anchors.count; i++) {
+        const struct anchor *anchor = &validator->anchors.items[i];
         if (cert_has_key(cert, anchor_key(anchor)))
             return anchor_accept(lookup, anchor,
                                  anchor->kind == ANCHOR_EXTERNAL ? ROLE_EXTERNAL_ANCHOR : ROLE_ANCHOR, cert,
@@ -208,10 +208,10 @@ static bool check_trust_anchor(struct lookup *lookup, struct job *job, rpslsig_e
     struct signed_object object = {0};
     const struct anchor *anchor = NULL;
     bool done = signed_object_decode(&object, bytes, &trust_anchor_payload, err) || fail_malformed(err);
-    for (size_t i = 0; done && i < validator->anchor_count; i++)
-        if (validator->anchors[i].kind == ANCHOR_EXTERNAL &&
-            cert_names_issuer_key(object.ee, anchor_key(&validator->anchors[i])))
-            anchor = &validator->anchors[i];
+    for (size_t i = 0; done && i < validator->anchors.count; i++)
+        if (validator->anchors.items[i].kind == ANCHOR_EXTERNAL &&
+            cert_names_issuer_key(object.ee, anchor_key(&validator->anchors.items[i])))
+            anchor = &validator->anchors.items[i];
     signed_object_free(&object);
     if (done && !anchor)
         return fail(err, RPSLSIG_UNTRUSTED, "no --eta issued the EE certificate (draft-ietf-sidr-ta-02 4.2)");

@@ -1,5 +1,4 @@
-/* Reading the configured anchors. */
-#include "validate/anchor_cert.h"
+#include "validate/trusted.h"
 
 #include <stdlib.h>
 
@@ -25,14 +24,13 @@ static char *name_of(const char *path, rpslsig_error *err)
     return buf_take(&escaped, err);
 }
 
-static bool add_anchor(struct validator *validator, enum anchor_kind kind, const char *path,
-                       rpslsig_error *err)
+static bool add_anchor(struct anchors *anchors, enum anchor_kind kind, const char *path, rpslsig_error *err)
 {
-    struct anchor *grown = realloc(validator->anchors, (validator->anchor_count + 1) * sizeof *grown);
+    struct anchor *grown = realloc(anchors->items, (anchors->count + 1) * sizeof *grown);
     if (!grown)
         return no_memory(err);
-    validator->anchors = grown;
-    struct anchor *anchor = &grown[validator->anchor_count++];
+    anchors->items = grown;
+    struct anchor *anchor = &grown[anchors->count++];
     *anchor = (struct anchor){.kind = kind, .path = strdup(path), .name = name_of(path, err)};
     if (!anchor->path || !anchor->name)
         return no_memory(err);
@@ -42,54 +40,58 @@ static bool add_anchor(struct validator *validator, enum anchor_kind kind, const
     return anchor->cert != NULL;
 }
 
-static bool add_folder(struct validator *validator, const char *folder, rpslsig_error *err)
+static bool add_folder(struct anchors *anchors, const char *folder, rpslsig_error *err)
 {
     struct names names = {0};
     bool done = folder_list(folder, ".tal", &names, err);
     for (size_t i = 0; done && i < names.count; i++)
-        done = add_anchor(validator, ANCHOR_LOCATOR, path_within(folder, names.items[i]).text, err);
+        done = add_anchor(anchors, ANCHOR_LOCATOR, path_within(folder, names.items[i]).text, err);
     names_free(&names);
     return done;
 }
 
-static bool add_locators(struct validator *validator, const char *path, rpslsig_error *err)
+static bool add_locators(struct anchors *anchors, const char *path, rpslsig_error *err)
 {
-    size_t before = validator->anchor_count;
+    size_t before = anchors->count;
     if (!path_is_folder(path))
-        return add_anchor(validator, ANCHOR_LOCATOR, path, err);
-    return add_folder(validator, path, err) &&
-           (validator->anchor_count > before ||
-            fail(err, RPSLSIG_USAGE, "%s: the folder has no .tal file", path));
+        return add_anchor(anchors, ANCHOR_LOCATOR, path, err);
+    return add_folder(anchors, path, err) &&
+           (anchors->count > before || fail(err, RPSLSIG_USAGE, "%s: the folder has no .tal file", path));
 }
 
-bool anchors_load(struct validator *validator, const rpslsig_config *config, rpslsig_error *err)
+bool anchors_load(struct anchors *anchors, const rpslsig_config *config, rpslsig_error *err)
 {
     static const char *const system_folders[] = {"/etc/tals", "/etc/rpki"};
     bool done = true;
     size_t cursor = 0;
     for (const struct setting *setting; done && (setting = config_next(config, &cursor));) {
         if (strcmp(setting->key, "tal") == 0)
-            done = add_locators(validator, setting->value, err);
+            done = add_locators(anchors, setting->value, err);
         else if (strcmp(setting->key, "ta") == 0)
-            done = add_anchor(validator, ANCHOR_CERTIFICATE, setting->value, err);
+            done = add_anchor(anchors, ANCHOR_CERTIFICATE, setting->value, err);
         else if (strcmp(setting->key, "eta") == 0)
-            done = add_anchor(validator, ANCHOR_EXTERNAL, setting->value, err);
+            done = add_anchor(anchors, ANCHOR_EXTERNAL, setting->value, err);
     }
     if (rpslsig_config_get(config, "pin"))
         return done;
-    for (size_t i = 0; done && !validator->anchor_count && i < COUNT(system_folders); i++)
-        done = !path_is_folder(system_folders[i]) || add_folder(validator, system_folders[i], err);
+    for (size_t i = 0; done && !anchors->count && i < COUNT(system_folders); i++)
+        done = !path_is_folder(system_folders[i]) || add_folder(anchors, system_folders[i], err);
     return done;
 }
 
-void anchors_free(struct validator *validator)
+void anchors_free(struct anchors *anchors)
 {
-    for (size_t i = 0; i < validator->anchor_count; i++) {
-        struct anchor *anchor = &validator->anchors[i];
+    for (size_t i = 0; i < anchors->count; i++) {
+        struct anchor *anchor = &anchors->items[i];
         free(anchor->path);
         free(anchor->name);
         tal_free(&anchor->tal);
         shared_release(anchor->cert);
     }
-    free(validator->anchors);
+    free(anchors->items);
+}
+
+struct rsa_key *anchor_key(const struct anchor *anchor)
+{
+    return anchor->kind == ANCHOR_LOCATOR ? anchor->tal.key : anchor->cert->key;
 }

@@ -3,7 +3,6 @@
 #include <stdlib.h>
 
 #include "config/config.h"
-#include "validate/anchor_cert.h"
 
 bool validator_init(struct validator *validator, const rpslsig_config *config, const struct source *source,
                     rpslsig_error *err)
@@ -19,7 +18,7 @@ bool validator_init(struct validator *validator, const rpslsig_config *config, c
     if (!validator->generation || !validator->signers || !validator->authorities || !validator->roots ||
         !validator->points)
         return no_memory(err);
-    return anchors_load(validator, config, err);
+    return anchors_load(&validator->anchors, config, err);
 }
 
 void validator_free(struct validator *validator)
@@ -29,7 +28,7 @@ void validator_free(struct validator *validator)
     memo_free(validator->roots);
     memo_free(validator->points);
     free(validator->generation);
-    anchors_free(validator);
+    anchors_free(&validator->anchors);
 }
 
 int64_t validator_now(const struct validator *validator)
@@ -39,7 +38,7 @@ int64_t validator_now(const struct validator *validator)
 
 bool validator_check_anchors(const struct validator *validator, rpslsig_error *err)
 {
-    if (!validator->anchor_count)
+    if (!validator->anchors.count)
         return fail(err, RPSLSIG_USAGE,
                     "no trust anchor: give --tal, --ta or --eta, or put TALs in /etc/tals");
     return true;

@@ -3,17 +3,15 @@
 #define VALIDATE_VALIDATOR_H
 
 #include "fetch/source.h"
+#include "validate/trusted.h"
 #include "validate/valid_path.h"
-
-struct anchor;
 
 struct validator {
     struct rules rules;
     const struct source *source;
     bool has_fixed_time;
     int64_t fixed_time;
-    struct anchor *anchors;
-    size_t anchor_count;
+    struct anchors anchors;
     struct memo *signers;
     struct memo *authorities;
     struct memo *roots;

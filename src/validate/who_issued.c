@@ -66,7 +66,7 @@ bool path_find_issuer(struct lookup *lookup, const struct cert *cert, issuer_fn 
 {
     const struct validator *validator = lookup->validator;
     struct inquiry inquiry = {lookup, cert, accept, context, NO_ANCHOR, {0}};
-    for (size_t i = 0; i < validator->anchor_count && !ask_anchor(&inquiry, &validator->anchors[i]);)
+    for (size_t i = 0; i < validator->anchors.count && !ask_anchor(&inquiry, &validator->anchors.items[i]);)
         i++;
     if (inquiry.standing == ANCHOR_ACCEPTED)
         return true;

@@ -1,6 +1,7 @@
 /* The value of a signature attribute. */
 #include "canon/canon.h"
 #include "fuzz/fuzz.h"
+#include "rpsl/parse.h"
 #include "sig/attribute.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

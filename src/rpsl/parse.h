@@ -1,0 +1,11 @@
+/* From an object's text to its attributes and its key. Text that parsers could read differently is refused.
+ */
+#ifndef RPSL_PARSE_H
+#define RPSL_PARSE_H
+
+#include "rpsl/object.h"
+
+/* Of other classes, only the first attribute is indexed. Call rpsl_free() whatever it returns. */
+bool rpsl_parse(struct rpsl *rpsl, const rpslsig_object *object, rpslsig_error *err);
+
+#endif
