@@ -86,7 +86,8 @@ def test_manual_pages_have_every_option(name):
 
 
 def test_manual_pages_have_every_key_and_function():
-    keys = re.findall(r'\{\.name = "([\w-]+)"(?![^}]*NOT_IN_FILE)', (ROOT / "src/config/config.c").read_text())
+    tables = "".join(path.read_text() for path in ROOT.glob("src/*/keys.c"))
+    keys = re.findall(r'\{\.name = "([\w-]+)"(?![^}]*NOT_IN_FILE)', tables)
     assert len(keys) > 30 and set(keys) <= set(re.findall(r"Ic ([\w-]+)", (ROOT / "man/rpslsig.conf.5").read_text()))
     functions = set(re.findall(r"\b(rpslsig_\w+)(?<!_fn)\(", (ROOT / "include/rpslsig.h").read_text()))
     assert functions == set(re.findall(r"Fn (rpslsig_\w+)", (ROOT / "man/rpslsig.3").read_text()))

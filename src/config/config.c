@@ -6,89 +6,6 @@
 #include "base/file.h"
 #include "base/limits.h"
 
-enum type { FLAG, TEXT, PATH, TIME, DURATION, TIME_OR_DURATION, THREADS, SIZE, NAMES, CHOICE };
-
-enum {
-    PER_SOURCE = 1,  /* also "key.SOURCE" */
-    NOT_IN_FILE = 2, /* it describes one action of rpsl-pki */
-    POSITIVE = 4,
-};
-
-struct key {
-    const char *name;
-    enum type type;
-    unsigned traits;
-    const char *choices;
-    const char *rivals; /* keys whose presence among the options overrides this one in the file */
-};
-
-#define ANCHOR_KEYS "tal ta eta pin"
-#define OUTPUT_KEYS "json canonical explain filter summary submission"
-
-static const struct key keys[] = {
-    {.name = "key", .type = PATH, .rivals = "ca"},
-    {.name = "cert", .type = PATH, .rivals = "ca"},
-    {.name = "url", .type = TEXT, .rivals = "ca"},
-    {.name = "ca", .type = PATH, .rivals = "key cert url"},
-    {.name = "passphrase-file", .type = PATH},
-    {.name = "attrs", .type = NAMES},
-    {.name = "time", .type = TIME},
-    {.name = "expires", .type = TIME_OR_DURATION},
-    {.name = "replace", .type = FLAG},
-    {.name = "verbatim", .type = FLAG},
-    {.name = "output", .type = PATH, .rivals = "in-place"},
-    {.name = "in-place", .type = FLAG, .rivals = "output"},
-    {.name = "jobs", .type = THREADS},
-
-    {.name = "tal", .type = PATH, .rivals = ANCHOR_KEYS},
-    {.name = "ta", .type = PATH, .rivals = ANCHOR_KEYS},
-    {.name = "eta", .type = PATH, .rivals = ANCHOR_KEYS},
-    {.name = "pin", .type = PATH, .rivals = ANCHOR_KEYS},
-    {.name = "repo", .type = PATH},
-    {.name = "cache", .type = PATH},
-    {.name = "cache-size", .type = SIZE, .traits = POSITIVE},
-    {.name = "refresh", .type = DURATION},
-    {.name = "offline", .type = FLAG},
-    {.name = "allow-private", .type = FLAG},
-    {.name = "timeout", .type = DURATION, .traits = POSITIVE},
-    {.name = "tls-ca", .type = PATH},
-    {.name = "at", .type = TIME},
-    {.name = "strict", .type = FLAG},
-    {.name = "no-manifests", .type = FLAG},
-
-    {.name = "coverage", .type = CHOICE, .choices = "prefix, both, either"},
-    {.name = "require-attrs", .type = NAMES, .traits = PER_SOURCE},
-    {.name = "allow-unsigned", .type = FLAG},
-    {.name = "expires-within", .type = DURATION},
-    {.name = "json", .type = FLAG, .rivals = "canonical explain filter"},
-    {.name = "canonical", .type = FLAG, .rivals = OUTPUT_KEYS},
-    {.name = "explain", .type = FLAG, .rivals = OUTPUT_KEYS},
-    {.name = "filter", .type = FLAG, .rivals = OUTPUT_KEYS},
-    {.name = "summary", .type = FLAG, .rivals = "canonical explain filter submission"},
-    {.name = "submission", .type = FLAG, .rivals = "canonical explain filter summary"},
-    {.name = "previous", .type = PATH},
-    {.name = "mode", .type = CHOICE, .traits = PER_SOURCE, .choices = "audit, verify, require"},
-    {.name = "deadline", .type = DURATION, .traits = POSITIVE},
-    {.name = "issuer", .type = PATH},
-
-    {.name = "name", .type = TEXT, .traits = NOT_IN_FILE},
-    {.name = "resources", .type = TEXT, .traits = NOT_IN_FILE},
-    {.name = "origins", .type = TEXT, .traits = NOT_IN_FILE},
-    {.name = "object", .type = PATH, .traits = NOT_IN_FILE},
-    {.name = "request", .type = PATH, .traits = NOT_IN_FILE},
-    {.name = "parent", .type = PATH, .traits = NOT_IN_FILE},
-    {.name = "cert-url", .type = TEXT, .traits = NOT_IN_FILE},
-    {.name = "crl-url", .type = TEXT, .traits = NOT_IN_FILE},
-    {.name = "signers-url", .type = TEXT, .traits = NOT_IN_FILE},
-    {.name = "publish-dir", .type = PATH, .traits = NOT_IN_FILE},
-    {.name = "next-update", .type = DURATION, .traits = NOT_IN_FILE | POSITIVE},
-    {.name = "compound", .type = FLAG, .traits = NOT_IN_FILE},
-    {.name = "manage", .type = FLAG, .traits = NOT_IN_FILE},
-    {.name = "subordinate", .type = FLAG, .traits = NOT_IN_FILE},
-    {.name = "listed", .type = FLAG, .traits = NOT_IN_FILE},
-    {.name = "encrypt", .type = FLAG, .traits = NOT_IN_FILE},
-};
-
 static bool list_has(const char *list, struct span word)
 {
     struct span rest = span_str(list ? list : "");
@@ -98,14 +15,15 @@ static bool list_has(const char *list, struct span word)
     return false;
 }
 
-static const struct key *find_key(struct span name)
+static const struct config_key *find_key(const rpslsig_config *config, struct span name)
 {
     size_t dot = span_find(name, '.');
-    for (size_t i = 0; i < COUNT(keys); i++)
-        if (span_equal(span_str(keys[i].name), span_upto(name, dot)))
-            return dot == name.len || (keys[i].traits & PER_SOURCE && span_is_name(span_from(name, dot + 1)))
-                       ? &keys[i]
-                       : NULL;
+    for (const struct config_key *const *table = config->tables; *table; table++)
+        for (const struct config_key *key = *table; key->name; key++)
+            if (span_equal(span_str(key->name), span_upto(name, dot)))
+                return dot == name.len || (key->traits & PER_SOURCE && span_is_name(span_from(name, dot + 1)))
+                           ? key
+                           : NULL;
     return NULL;
 }
 
@@ -120,11 +38,11 @@ static bool parse_size(struct span text, int64_t *bytes)
     return true;
 }
 
-static bool parse_number(const struct key *key, struct span text, int64_t *number)
+static bool parse_number(const struct config_key *key, struct span text, int64_t *number)
 {
-    bool parsed =
-        key->type == SIZE || key->type == THREADS ? parse_size(text, number) : duration_parse(text, number);
-    if (parsed && key->type == THREADS)
+    bool parsed = key->type == VALUE_SIZE || key->type == VALUE_THREADS ? parse_size(text, number)
+                                                                        : duration_parse(text, number);
+    if (parsed && key->type == VALUE_THREADS)
         return *number >= 1 && *number <= 1000;
     return parsed && (*number > 0 || !(key->traits & POSITIVE));
 }
@@ -143,40 +61,40 @@ static bool is_name_list(struct span value)
 }
 
 /* What the value should have been, or NULL if it will do. */
-static const char *complaint(const struct key *key, struct span value)
+static const char *complaint(const struct config_key *key, struct span value)
 {
     int64_t unused;
     switch (key->type) {
-    case FLAG:
+    case VALUE_FLAG:
         return is_yes(value) || list_has("no false off 0", value) ? NULL : "yes or no";
-    case TIME:
+    case VALUE_TIME:
         return time_parse_lenient(value, &unused) ? NULL : "a time such as 2030-01-31T12:00:00Z";
-    case TIME_OR_DURATION:
+    case VALUE_TIME_OR_DURATION:
         /* A bare number could be a year, seconds or days. */
         if (time_parse_lenient(value, &unused) ||
             (duration_parse(value, &unused) && !is_digit(value.data[value.len - 1])))
             return NULL;
         return "a time such as 2030-01-31T12:00:00Z or a duration such as 90d";
-    case DURATION:
+    case VALUE_DURATION:
         return parse_number(key, value, &unused) ? NULL : "a duration such as 30s, 10m, 12h or 90d";
-    case THREADS:
+    case VALUE_THREADS:
         return parse_number(key, value, &unused) ? NULL : "a number from 1 to 1000";
-    case SIZE:
+    case VALUE_SIZE:
         return parse_number(key, value, &unused) ? NULL : "a size such as 256M";
-    case NAMES:
+    case VALUE_NAMES:
         return is_name_list(value) ? NULL : "a list of attribute names such as mnt-by,source";
-    case CHOICE:
+    case VALUE_CHOICE:
         return list_has(key->choices, value) ? NULL : "one of: ";
     default:
-        return value.len && (key->type == TEXT || value.len < PATH_MAX / 2) && !span_has(value, '\0')
+        return value.len && (key->type == VALUE_TEXT || value.len < PATH_MAX / 2) && !span_has(value, '\0')
                    ? NULL
                    : "a usable value";
     }
 }
 
-static char *resolve(const struct key *key, struct span value, const char *folder)
+static char *resolve(const struct config_key *key, struct span value, const char *folder)
 {
-    if (key->type != PATH || !folder)
+    if (key->type != VALUE_PATH || !folder)
         return span_dup(value);
     struct path path = path_format("%.*s", (int)value.len, (const char *)value.data);
     const char *home = secure_getenv("HOME");
@@ -190,7 +108,7 @@ static char *resolve(const struct key *key, struct span value, const char *folde
 bool config_add(rpslsig_config *config, struct span key, struct span value, const char *folder,
                 rpslsig_error *err)
 {
-    const struct key *known = find_key(key);
+    const struct config_key *known = find_key(config, key);
     if (!known)
         return fail(err, RPSLSIG_USAGE, "unknown key \"%.*s\"; rpslsig.conf(5) lists the keys", QUOTED(key));
     if (folder && known->traits & NOT_IN_FILE)
@@ -206,8 +124,7 @@ bool config_add(rpslsig_config *config, struct span key, struct span value, cons
             return no_memory(err);
         config->settings = grown;
     }
-    struct setting setting = {span_dup(key), resolve(known, value, folder), (int)(known - keys),
-                              folder != NULL};
+    struct setting setting = {span_dup(key), resolve(known, value, folder), known, folder != NULL};
     if (!setting.key || !setting.value) {
         free(setting.key);
         free(setting.value);
@@ -222,7 +139,7 @@ static bool is_overridden(const rpslsig_config *config, const struct setting *se
     for (size_t i = 0; setting->from_file && i < config->count; i++) {
         const struct setting *other = &config->settings[i];
         if (!other->from_file &&
-            (other->kind == setting->kind || list_has(keys[setting->kind].rivals, span_str(other->key))))
+            (other->kind == setting->kind || list_has(setting->kind->rivals, span_str(other->key))))
             return true;
     }
     return false;
@@ -288,7 +205,7 @@ bool rpslsig_config_flag(const rpslsig_config *config, const char *key)
 int64_t rpslsig_config_number(const rpslsig_config *config, const char *key, int64_t otherwise)
 {
     const char *value = rpslsig_config_get(config, key);
-    const struct key *known = find_key(span_str(key));
+    const struct config_key *known = find_key(config, span_str(key));
     int64_t number;
     return value && known && parse_number(known, span_str(value), &number) ? number : otherwise;
 }
@@ -304,10 +221,12 @@ bool config_time(const rpslsig_config *config, const char *key, int64_t start, i
     return value && time_parse_lenient(span_str(value), time);
 }
 
-rpslsig_config *rpslsig_config_new(rpslsig_error *err)
+rpslsig_config *config_new(const struct config_key *const *tables, rpslsig_error *err)
 {
     rpslsig_config *config = calloc(1, sizeof *config);
-    if (!config)
+    if (config)
+        config->tables = tables;
+    else
         no_memory(err);
     return config;
 }

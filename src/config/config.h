@@ -3,17 +3,19 @@
 #define CONFIG_CONFIG_H
 
 #include "base/buf.h"
+#include "config/key.h"
 
 #define LIST_SEPARATORS ", \t"
 
 struct setting {
     char *key; /* "mode", or "mode.RIPE" for one source */
     char *value;
-    int kind; /* which of the known keys it is */
+    const struct config_key *kind;
     bool from_file;
 };
 
 struct rpslsig_config {
+    const struct config_key *const *tables;
     char *path;
     struct setting *settings;
     size_t count;
@@ -22,6 +24,8 @@ struct rpslsig_config {
     void *passphrase_context;
 };
 
+/* `tables` ends with NULL, and must outlive the configuration. */
+rpslsig_config *config_new(const struct config_key *const *tables, rpslsig_error *err);
 /* `folder` is that of the file which the setting comes from, or NULL if a caller gives it. */
 bool config_add(rpslsig_config *config, struct span key, struct span value, const char *folder,
                 rpslsig_error *err);

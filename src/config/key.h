@@ -1,0 +1,35 @@
+/* How a part of the library declares its keys: in a table that ends with an entry that has no name. */
+#ifndef CONFIG_KEY_H
+#define CONFIG_KEY_H
+
+enum value_type {
+    VALUE_FLAG,
+    VALUE_TEXT,
+    VALUE_PATH,
+    VALUE_TIME,
+    VALUE_DURATION,
+    VALUE_TIME_OR_DURATION,
+    VALUE_THREADS,
+    VALUE_SIZE,
+    VALUE_NAMES,
+    VALUE_CHOICE
+};
+
+enum {
+    PER_SOURCE = 1,  /* also "key.SOURCE" */
+    NOT_IN_FILE = 2, /* it describes one action of rpsl-pki */
+    POSITIVE = 4,
+};
+
+struct config_key {
+    const char *name;
+    enum value_type type;
+    unsigned traits;
+    const char *choices;
+    const char *rivals; /* keys whose presence among the options overrides this one in the file */
+};
+
+/* Any of these among the options replaces all of them in the file. */
+#define ANCHOR_KEYS "tal ta eta pin"
+
+#endif
