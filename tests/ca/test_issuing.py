@@ -138,6 +138,12 @@ def test_requests_to_and_from_openssl(lab):
     assert "not a PKCS #10 request" in pki("issue", "--ca", "site", "--request", "site/ca.cer", code=1).err
 
 
+def take_up_far_ca(key, url):
+    pki(
+        "init", "--ca", "far", "--manage", "--key", key, "--cert", "far.cer", "--cert-url", url, "--publish-dir", "tree"
+    )
+
+
 def test_a_subordinate_ca_on_another_machine(lab):
     pki(
         "request",
@@ -154,20 +160,7 @@ def test_a_subordinate_ca_on_another_machine(lab):
     assert "--subordinate" in pki("issue", "--ca", "site", "--request", "far.req", code=1).err
     grant = ["issue", "--json", "--ca", "site", "--request", "far.req", "--subordinate", "-o", "far.cer"]
     url = pki(*grant).json["url"]
-    pki(
-        "init",
-        "--ca",
-        "far",
-        "--manage",
-        "--key",
-        "far.key",
-        "--cert",
-        "far.cer",
-        "--cert-url",
-        url,
-        "--publish-dir",
-        "tree",
-    )
+    take_up_far_ca("far.key", url)
     text = run("rpsl-sign", "--ca", "far", stdin=ROUTE, code=0).out
     expect(lab.verify(text), "valid")
     renewed = pki(*grant, "--expires", "1y").json
@@ -325,20 +318,7 @@ def test_a_certificate_replaces_no_one_elses_file(lab):
 def test_renewing_replaces_a_named_certificate_and_never_undoes_a_revocation(lab):
     grant = ["--subordinate", "--url", "rsync://far.test/repo/", "--name", "far", "-o", "far.cer"]
     first = lab.issue("--resources", "192.0.2.0/24", *grant, ca="ta")
-    pki(
-        "init",
-        "--ca",
-        "far",
-        "--manage",
-        "--key",
-        pooled_key(0),
-        "--cert",
-        "far.cer",
-        "--cert-url",
-        first["url"],
-        "--publish-dir",
-        "tree",
-    )
+    take_up_far_ca(pooled_key(0), first["url"])
     text = run("rpsl-sign", "--ca", "far", stdin=ROUTE, code=0).out
     pki("renew", "--ca", "far", "--parent", "ta", "--resources", "10.0.0.0/8")
     expect(lab.verify(text), "overclaim")

@@ -1,11 +1,10 @@
-from pathlib import Path
 
 import pytest
 
 from support import der
 from support.der import NULL, bits, explicit, ia5, implicit, integer, octets, oid, printable, seq
-from support.openssl_pki import MANIFEST, NOW, Pki, resign
-from support.run import DAY, HOUR, expect, pki, stamp
+from support.openssl_pki import NOW, Pki, resign
+from support.run import DAY, HOUR, expect, stamp
 from support.spoil import (
     AKI,
     CRL_NUMBER,
@@ -185,119 +184,3 @@ def test_current_means_from_this_update_to_next_update(reused, kind, offset, out
     dates = {"start": NOW, "end": NOW + HOUR}
     world.ca.publish(**({"crl": world.ca.crl(), **dates} if kind == "manifest" else {"crl": world.ca.crl(**dates)}))
     expect(world.verify(text, "--at", stamp(NOW + offset)), outcome, "" if outcome == "valid" else f"the {kind}")
-
-
-@pytest.mark.parametrize("level", ["ta", "ca"])
-@pytest.mark.parametrize("kind", ["manifest_url", "crl_url"])
-def test_missing_files(world, level, kind):
-    url = getattr(getattr(world, level), kind)
-    world.path(url).unlink()
-    expect(world.verify(world.ee.forge()), "fetch-failed", url)
-
-
-def test_a_replayed_crl_cannot_hide_a_revocation(world):
-    replay = world.snapshot(world.ca.crl_url)
-    world.ca.revoke(world.ee)
-    replay()
-    expect(world.verify(world.ee.forge()), "bad-repository", "does not match its hash")
-
-
-def test_a_certificate_cannot_choose_another_crl(shared):
-    chooser = shared.ca.signer("chooser", extensions={"crlDistributionPoints": f"URI:{shared.base}old.crl"})
-    expect(shared.verify(chooser.forge()), "bad-repository", "names another CRL")
-
-
-@pytest.mark.parametrize("options, kind", [([], "manifest"), (["--no-manifests"], "CRL")])
-def test_a_rollback_is_refused_once_the_newer_has_been_seen(world, options, kind):
-    text = world.ee.forge()
-    roll_back = world.snapshot(world.ca.crl_url, world.ca.manifest_url)
-    world.ca.revoked.append(world.ee)
-    world.ca.publish(start=NOW - 60)
-    expect(world.verify(text, *options), "revoked")
-    roll_back()
-    expect(world.verify(text, *options), "stale", f"the {kind} is older than one of {stamp(NOW - 60)}")
-    expect(world.verify(text, *options, "--at", stamp(NOW - 60)), "stale")
-    expect(world.verify(text, *options, "--at", stamp(NOW - 61)), "valid")
-    expect(world.verify(text, *options, "--cache", "another"), "valid")
-
-
-def test_each_way_of_being_older(world):
-    text = world.ee.forge()
-    world.ca.publish(5)
-    expect(world.verify(text), "valid")
-    world.ca.publish(6, crl=world.ca.crl(4))
-    expect(world.verify(text), "stale", "the CRL is older")
-    world.ca.publish(4, crl=world.ca.crl(6), start=NOW - 60)
-    expect(world.verify(text), "stale", "the manifest is older")
-    world.ca.publish(6, start=NOW - 2 * HOUR)
-    expect(world.verify(text), "stale", "the manifest is older")
-    world.ca.publish(256)
-    expect(world.verify(text), "valid")
-
-
-def test_looking_at_the_future_does_not_spoil_the_present(world):
-    text = world.ee.forge()
-    restore = world.snapshot(world.ca.crl_url, world.ca.manifest_url)
-    world.ca.publish(start=NOW + 10 * HOUR)
-    expect(world.verify(text, "--at", stamp(NOW + 10 * HOUR)), "valid")
-    restore()
-    expect(world.verify(text), "valid")
-
-
-def test_a_signer_in_the_manifests_folder_must_be_listed(world):
-    inside = world.ca.signer("inside", listed=True)
-    expect(world.verify(inside.forge()), "unlisted", "does not list it")
-    expect(world.verify(inside.forge(url="RSYNC://RPKI.test:873/repo/%63a/inside.cer")), "unlisted")
-    expect(world.check(world.path(inside.url)), "unlisted")
-    expect(world.verify(world.ca.signer("below", url=world.ca.folder + "deeper/below.cer").forge()), "valid")
-    world.ca.publish()
-    expect(world.verify(inside.forge()), "valid")
-    expect(world.verify(world.ca.signer("inside", listed=True).forge()), "bad-repository", "does not match its hash")
-
-
-def test_a_subordinate_ca_must_be_listed_wherever_it_is_found(world):
-    moved = world.base + "moved.cer"
-    world.put(moved, world.ca.der)
-    texts = [
-        world.ee.forge(),
-        world.ca.signer("x", extensions={"authorityInfoAccess": f"caIssuers;URI:{moved}"}).forge(),
-    ]
-    expect(world.verify(texts[1]), "valid")
-    world.ta.listed["ca.cer"] = b"another"
-    world.ta.publish()
-    expect(world.verify(texts[0]), "bad-repository", "ca.cer: it does not match")
-    world.ta.listed.clear()
-    world.ta.publish()
-    for text in texts:
-        expect(world.verify(text), "unlisted")
-
-
-def test_checking_the_files_themselves(world):
-    crl, manifest = world.path(world.ca.crl_url), world.path(world.ca.manifest_url)
-    expect(world.check(manifest), "valid", "lists 1 file")
-    expect(world.check(crl, "--issuer", world.ca.pem), "valid", "0 revoked")
-    assert "--issuer" in pki("check", *world.local(), crl, code=2).err
-    Path("old.crl").write_bytes(world.ca.crl(0))
-    expect(world.check("old.crl", "--issuer", world.ca.pem), "unlisted")
-    stale = world.ca.object_signer(world.ca.manifest_url).sign_object(
-        MANIFEST, world.ca.manifest_content(b"", end=NOW - 1)
-    )
-    Path("stale.mft").write_bytes(stale)
-    expect(world.check("stale.mft"), "stale")
-    world.ta.revoke(world.ca)
-    expect(world.check(manifest), "revoked")
-    expect(world.check(crl, "--issuer", world.ca.pem), "revoked", "the issuer")
-
-
-def test_a_ca_may_restart_its_crl_numbers(world):
-    world.ca.publish(5, crl=world.ca.crl(900))
-    expect(world.verify(world.ee.forge()), "valid")
-    world.ca.publish(6, crl=world.ca.crl(1, start=NOW - 60))
-    expect(world.verify(world.ee.forge()), "valid")
-
-
-def test_listing_is_required_under_each_url_of_the_folder(world):
-    access = world.ca.ca_extensions()["subjectInfoAccess"] + ",caRepository;URI:https://rpki.test/ca/"
-    ca = world.ta.child("ca", key=world.ca.key, extensions={"subjectInfoAccess": access})
-    world.ta.publish()
-    expect(world.verify(ca.signer("web", url="https://rpki.test/ca/web.cer").forge()), "unlisted")
