@@ -7,6 +7,8 @@ PYTEST = BUILD=$(BUILD) CRYPTO=$(CRYPTO) SANITIZE=$(SANITIZE) $(PYTHON) -B -m py
 UNIT_OBJECTS := $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard tests/*/test_*.c) tests/support/unit.c)
 FUZZ_TARGETS := $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 FUZZ_SECONDS ?= 300
+# Many tests wait for a server or a timeout, so there is one more than there are cores.
+TEST_JOBS ?= $(shell expr $$(nproc) + 1)
 
 .PHONY: test test-programs test-irrd test-packages coverage fuzz fuzzers lint format bench mutants
 
@@ -14,7 +16,7 @@ test:
 	@scripts/need build test $(CRYPTO)
 	+@$(SUBMAKE) all test-programs
 	$(BUILD)/tests/unit
-	$(PYTEST)
+	$(PYTEST) -n $(TEST_JOBS)
 
 test-programs: $(BUILD)/tests/unit $(BUILD)/tests/fail_allocations $(FUZZ_TARGETS:%=$(BUILD)/tests/replay_%)
 

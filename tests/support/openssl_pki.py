@@ -1,9 +1,9 @@
 """An RPKI built with the openssl command, so that rpslsig is checked against something other than itself."""
 
 import base64
+import fcntl
 import hashlib
 import itertools
-import os
 import subprocess
 import time
 
@@ -47,23 +47,13 @@ def openssl(*arguments, stdin=None, cwd=None):
 def pooled_key(index):
     """Keys are slow to make, so the build folder keeps them, each with a request."""
     key = BUILD / "test-keys" / f"{index}.pem"
-    if not key.exists():
-        key.parent.mkdir(exist_ok=True)
-        fresh = key.with_suffix(f".{os.getpid()}")
-        openssl(
-            "req",
-            "-new",
-            "-newkey",
-            "rsa:2048",
-            "-nodes",
-            "-subj",
-            "/CN=x",
-            "-keyout",
-            fresh,
-            "-out",
-            key.with_suffix(".csr"),
-        )
-        fresh.rename(key)
+    key.parent.mkdir(exist_ok=True)
+    with open(key.with_suffix(".lock"), "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not key.exists():
+            fresh, request = key.with_suffix(".new"), key.with_suffix(".csr")
+            openssl("req", "-new", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=x", "-keyout", fresh, "-out", request)
+            fresh.rename(key)
     return key
 
 
