@@ -1,9 +1,6 @@
 #include "base/base64.h"
 
 #include <mbedtls/base64.h>
-#include <stdio.h>
-
-#include "der/der.h"
 
 /* A digit's value plus one, so that 0 marks everything else. */
 #define RUN2(c, v) [c] = (v) + 1, [(c) + 1] = (v) + 2
@@ -72,44 +69,4 @@ void base64_encode(struct buf *out, struct span bytes, size_t width, const char 
         if (bytes.len)
             buf_str(out, separator);
     }
-}
-
-static bool find_marker(struct span text, const char *word, const char *label, struct span *marker)
-{
-    char wanted[80];
-    size_t len = (size_t)snprintf(wanted, sizeof wanted, "-----%s %s-----", word, label);
-    *marker = span_of(memmem(text.data, text.len, wanted, len), len);
-    return marker->data != NULL;
-}
-
-bool pem_find(struct span text, const char *label, struct span *body)
-{
-    struct span begin;
-    struct span end;
-    if (!find_marker(text, "BEGIN", label, &begin))
-        return false;
-    text = span_from(text, (size_t)(begin.data + begin.len - text.data));
-    if (!find_marker(text, "END", label, &end))
-        return false;
-    *body = span_upto(text, (size_t)(end.data - text.data));
-    return true;
-}
-
-void pem_write(struct buf *out, const char *label, struct span der)
-{
-    buf_printf(out, "-----BEGIN %s-----\n", label);
-    base64_encode(out, der, 64, "\n");
-    buf_printf(out, "\n-----END %s-----\n", label);
-}
-
-bool pem_unwrap(struct buf *file, const char *label)
-{
-    struct span body;
-    if (der_only(buf_span(file), DER_SEQUENCE, &body) || !pem_find(buf_span(file), label, &body))
-        return true;
-    struct buf der = {0};
-    bool decoded = base64_decode(body, &der);
-    buf_wipe(file);
-    *file = der;
-    return decoded;
 }

@@ -1,4 +1,4 @@
-/* Base64 (RFC 4648 section 4), and PEM around it. */
+/* Base64 (RFC 4648 section 4). */
 #ifndef BASE_BASE64_H
 #define BASE_BASE64_H
 
@@ -10,11 +10,5 @@ bool base64_decode(struct span text, struct buf *out);
 /* Lines of `width` characters, a multiple of 4, with `separator` between them. A width of 0 gives one line.
  */
 void base64_encode(struct buf *out, struct span bytes, size_t width, const char *separator);
-
-/* The base64 between the first BEGIN and END lines with that label. */
-bool pem_find(struct span text, const char *label, struct span *body);
-void pem_write(struct buf *out, const char *label, struct span der);
-/* Replaces the contents of a file by their DER if they are PEM with that label. False if that is damaged. */
-bool pem_unwrap(struct buf *file, const char *label);
 
 #endif

@@ -2,12 +2,12 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/base64.h"
 #include "ca/issue.h"
 #include "ca/options.h"
 #include "ca/publish.h"
 #include "ca/template.h"
 #include "ca/tree.h"
+#include "der/pem.h"
 
 #define REQUEST_LABEL "CERTIFICATE REQUEST"
 

@@ -1,7 +1,7 @@
 #include "ca/template.h"
 
-#include "base/base64.h"
 #include "der/der_write.h"
+#include "der/pem.h"
 #include "rpki/oid.h"
 
 /* Random, since a delegated CA's own software numbers certificates too. */

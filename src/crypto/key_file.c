@@ -1,11 +1,11 @@
 /* Private keys on disk. Each buffer that holds a secret gets its room first, and is wiped. */
-#include "base/base64.h"
 #include "base/file.h"
 #include "config/config.h"
 #include "crypto/engine.h"
 #include "crypto/mbed.h"
 #include "crypto/pbes2.h"
 #include "der/der_write.h"
+#include "der/pem.h"
 
 #define MAX_KEY_FILE 32768
 #define SECRET_ROOM (MAX_KEY_FILE + 4096)

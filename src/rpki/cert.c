@@ -1,8 +1,8 @@
 /* Decoding a certificate's fields (RFC 6487 4.1 to 4.7). */
 #include "rpki/cert.h"
 
-#include "base/base64.h"
 #include "base/file.h"
+#include "der/pem.h"
 
 /* An RSA context with its cached constants. */
 #define KEY_BYTES 2500

@@ -2,8 +2,8 @@
 
 #include <unistd.h>
 
-#include "base/base64.h"
 #include "base/file.h"
+#include "der/pem.h"
 #include "rpki/oid.h"
 
 static const char *const extensions[] = {

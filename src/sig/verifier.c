@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
-#include "base/base64.h"
 #include "base/text.h"
 #include "config/config.h"
+#include "der/pem.h"
 
 #define DEFAULT_DEADLINE 20
 
