@@ -16,8 +16,13 @@
 #define MAX_REDIRECTS 3
 /* A certificate may name more places for one thing; the rest are not tried. */
 #define MAX_URLS_TRIED 4
-/* Copies of certificates examined for one signature, however the chain branches. */
-#define MAX_CHAIN_WORK 200
+/* Issuers followed for one signature, however the chain branches: this many from the network, and as many
+ * local. */
+#define MAX_CHAIN_WORK 100
+/* Of one URL: the last that validated, and those that it displaced. */
+#define MAX_CACHED_COPIES 4
+/* CA certificates in one mirror that can be found by their key. */
+#define MAX_INDEXED_KEYS 500000
 #define MAX_INNER_ANCHORS 16
 
 /* For `t` and notBefore alone. */
@@ -25,7 +30,7 @@
 
 /* What a verifier keeps in memory. */
 #define SIGNER_MEMO_BYTES (6 * MIB)
-#define AUTHORITY_MEMO_BYTES (6 * MIB)
+#define ISSUER_MEMO_BYTES (6 * MIB)
 #define POINT_MEMO_BYTES (20 * MIB)
 #define REPLY_MEMO_BYTES (10 * MIB)
 #define SMALL_MEMO_BYTES (1 * MIB)

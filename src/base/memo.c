@@ -137,16 +137,21 @@ void *memo_get(struct memo *memo, struct span key)
     return item;
 }
 
-bool memo_put(struct memo *memo, struct span key, void *item, size_t bytes, rpslsig_error *err)
+static struct entry *entry_new(struct span key, void *item, size_t bytes)
 {
     struct entry *entry = malloc(sizeof *entry + key.len);
     if (!entry)
-        return no_memory(err);
+        return NULL;
     entry->item = shared_retain(item);
     entry->bytes = bytes + sizeof *entry + key.len;
     entry->key_len = key.len;
     memcpy(entry->key, key.data, key.len);
+    return entry;
+}
 
+/* Gives whether the key is new. */
+static bool insert(struct memo *memo, struct span key, struct entry *entry)
+{
     struct bucket *bucket = bucket_of(memo, key);
     pthread_mutex_lock(&memo->lock);
     struct entry *replaced = find(bucket, key);
@@ -157,7 +162,22 @@ bool memo_put(struct memo *memo, struct span key, void *item, size_t bytes, rpsl
         drop(memo, replaced);
     shrink(memo, memo->capacity, entry);
     pthread_mutex_unlock(&memo->lock);
+    return !replaced;
+}
+
+bool memo_put(struct memo *memo, struct span key, void *item, size_t bytes, rpslsig_error *err)
+{
+    struct entry *entry = entry_new(key, item, bytes);
+    if (!entry)
+        return no_memory(err);
+    (void)insert(memo, key, entry);
     return true;
+}
+
+bool memo_mark(struct memo *memo, struct span key)
+{
+    struct entry *entry = entry_new(key, NULL, 0);
+    return !entry || insert(memo, key, entry);
 }
 
 static struct span server_of(struct span url)

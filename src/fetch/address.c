@@ -57,6 +57,22 @@ const char *address_special_kind(struct address address)
     return "reserved";
 }
 
+bool fail_not_public(const char *kind, rpslsig_error *err)
+{
+    return fail(err, RPSLSIG_URL_REFUSED, "the host's address is not public (%s); --allow-private allows it",
+                kind);
+}
+
+bool address_check_literal(struct span host, rpslsig_error *err)
+{
+    struct address address = {.family = span_has(host, ':') ? FAMILY_IPV6 : FAMILY_IPV4};
+    const char *kind =
+        number_parse(address.family, host, &address.number) ? address_special_kind(address) : NULL;
+    if (kind)
+        return fail_not_public(kind, err);
+    return true;
+}
+
 void address_write(struct buf *out, struct address address)
 {
     buf_str(out, address.family == FAMILY_IPV6 ? "[" : "");

@@ -21,6 +21,9 @@ struct addresses {
 
 /* NULL for a public address; otherwise what it is, such as "loopback". */
 const char *address_special_kind(struct address address);
+/* Fails with RPSLSIG_URL_REFUSED if `host` is itself an address, and not a public one. */
+bool address_check_literal(struct span host, rpslsig_error *err);
+bool fail_not_public(const char *kind, rpslsig_error *err);
 /* False if it is no IP address. */
 bool address_from_socket(const struct sockaddr *socket, struct address *address);
 /* An IPv6 address gets brackets. */

@@ -18,6 +18,15 @@
 #define TIME_AT (KEY_AT + SHA256_BYTES)
 #define CONTENTS_AT (TIME_AT + 8)
 
+enum entry_kind { ENTRY_FILE, ENTRY_MARK };
+
+struct entry {
+    enum entry_kind kind;
+    struct span key;
+    struct span contents;
+    int64_t time_us;
+};
+
 void cache_init(struct cache *cache, const rpslsig_config *config)
 {
     const char *named = rpslsig_config_get(config, "cache");
@@ -53,23 +62,22 @@ static bool unpack(struct buf *entry, const struct digest *key, int64_t *time_us
     return true;
 }
 
-static void pack(struct buf *entry, const struct digest *key, const struct copy *copy)
+static void pack(struct buf *entry, const struct digest *key, struct span contents, int64_t time_us)
 {
     buf_add(entry, BYTES_OF(*key));
     buf_add(entry, BYTES_OF(*key));
     for (int shift = 56; shift >= 0; shift -= 8)
-        buf_byte(entry, (uint8_t)((uint64_t)copy->obtained_us >> shift));
-    buf_add(entry, buf_span(&copy->bytes));
+        buf_byte(entry, (uint8_t)((uint64_t)time_us >> shift));
+    buf_add(entry, contents);
     if (!entry->failed) {
         struct digest sum = sha256(span_from(buf_span(entry), KEY_AT));
         memcpy(entry->data, sum.bytes, SHA256_BYTES);
     }
 }
 
-bool cache_read(const struct cache *cache, enum entry_kind kind, struct span key, struct copy *copy,
-                rpslsig_error *err)
+static bool read_entry(const struct cache *cache, enum entry_kind kind, struct digest hash, struct copy *copy,
+                       rpslsig_error *err)
 {
-    struct digest hash = sha256(key);
     err->reason = RPSLSIG_NO_REASON;
     copy->bytes.len = 0;
     if (cache->folder.text[0] &&
@@ -78,6 +86,26 @@ bool cache_read(const struct cache *cache, enum entry_kind kind, struct span key
         return true;
     copy->bytes.len = 0;
     return fail_as(err, RPSLSIG_NO_REASON);
+}
+
+/* That of each displaced copy is the hash of the one before. */
+static struct digest hash_of(struct span url, size_t age)
+{
+    struct digest hash = sha256(url);
+    while (age--)
+        hash = sha256(BYTES_OF(hash));
+    return hash;
+}
+
+bool cache_read_file(const struct cache *cache, struct span url, size_t age, struct copy *copy,
+                     rpslsig_error *err)
+{
+    return read_entry(cache, ENTRY_FILE, hash_of(url, age), copy, err);
+}
+
+bool cache_read_mark(const struct cache *cache, struct span key, struct copy *copy, rpslsig_error *err)
+{
+    return read_entry(cache, ENTRY_MARK, sha256(key), copy, err);
 }
 
 static uint64_t on_disk(uint64_t size)
@@ -162,26 +190,51 @@ bool mark_exceeds(struct span a, struct span b)
     return span_compare(a, b) > 0;
 }
 
-static bool write_locked(const struct cache *cache, int lock, enum entry_kind kind, struct span key,
-                         const struct copy *copy, rpslsig_error *err)
+static bool write_entry(const struct cache *cache, int lock, struct digest hash, struct entry entry,
+                        rpslsig_error *err)
 {
-    struct digest hash = sha256(key);
-    struct copy stored = {0};
-    struct buf entry = {0};
-    uint64_t needed = on_disk(CONTENTS_AT + copy->bytes.len);
-    bool done = kind != ENTRY_MARK || cache_read(cache, kind, key, &stored, err) || !error_is_abort(err);
-    if (done && needed <= cache->max_bytes &&
-        (kind != ENTRY_MARK || mark_exceeds(buf_span(&copy->bytes), buf_span(&stored.bytes)))) {
-        pack(&entry, &hash, copy);
-        done = buf_ok(&entry, err) && make_room(cache, lock, needed, err) &&
-               file_write(entry_path(cache, kind, &hash).text, buf_span(&entry), 0, err);
-    }
-    buf_free(&stored.bytes);
-    buf_free(&entry);
+    struct buf packed = {0};
+    uint64_t needed = on_disk(CONTENTS_AT + entry.contents.len);
+    if (needed > cache->max_bytes)
+        return true;
+    pack(&packed, &hash, entry.contents, entry.time_us);
+    bool done = buf_ok(&packed, err) && make_room(cache, lock, needed, err) &&
+                file_write(entry_path(cache, entry.kind, &hash).text, buf_span(&packed), 0, err);
+    buf_free(&packed);
     return done;
 }
 
-void cache_write(struct cache *cache, enum entry_kind kind, struct span key, const struct copy *copy)
+/* Moves the copy of that age, and the older ones, back by one, as far as a copy of `newcomer` or a gap. */
+static bool displace(const struct cache *cache, int lock, struct entry newcomer, size_t age,
+                     rpslsig_error *err)
+{
+    struct copy stored = {0};
+    bool done = true;
+    if (age + 1 < MAX_CACHED_COPIES && cache_read_file(cache, newcomer.key, age, &stored, err) &&
+        !span_equal(buf_span(&stored.bytes), newcomer.contents))
+        done =
+            displace(cache, lock, newcomer, age + 1, err) &&
+            write_entry(cache, lock, hash_of(newcomer.key, age + 1),
+                        (struct entry){ENTRY_FILE, newcomer.key, buf_span(&stored.bytes), stored.obtained_us},
+                        err);
+    buf_free(&stored.bytes);
+    return done;
+}
+
+static bool write_locked(const struct cache *cache, int lock, struct entry entry, rpslsig_error *err)
+{
+    if (entry.kind == ENTRY_FILE)
+        return displace(cache, lock, entry, 0, err) &&
+               write_entry(cache, lock, sha256(entry.key), entry, err);
+    struct copy stored = {0};
+    bool done = (cache_read_mark(cache, entry.key, &stored, err) || !error_is_abort(err)) &&
+                (!mark_exceeds(entry.contents, buf_span(&stored.bytes)) ||
+                 write_entry(cache, lock, sha256(entry.key), entry, err));
+    buf_free(&stored.bytes);
+    return done;
+}
+
+static void store(struct cache *cache, struct entry entry)
 {
     rpslsig_error err;
     int lock = -1;
@@ -191,10 +244,20 @@ void cache_write(struct cache *cache, enum entry_kind kind, struct span key, con
         error_set(&err, RPSLSIG_IO, "neither HOME nor XDG_CACHE_HOME is set");
     else if (path_is_folder(cache->folder.text) || folder_create(cache->folder.text, 0700, &err))
         lock = file_lock(path_within(cache->folder.text, "lock").text, clock_steady_us() + patience_us, &err);
-    bool done = lock >= 0 && write_locked(cache, lock, kind, key, copy, &err);
+    bool done = lock >= 0 && write_locked(cache, lock, entry, &err);
     file_unlock(lock);
     if (!done && !atomic_exchange(&cache->has_warned, true))
         warner_say(&cache->warner,
                    "cannot write the cache, so going on without: %s; --cache names another folder",
                    err.message);
+}
+
+void cache_keep_file(struct cache *cache, struct span url, struct span contents, int64_t obtained_us)
+{
+    store(cache, (struct entry){ENTRY_FILE, url, contents, obtained_us});
+}
+
+void cache_raise_mark(struct cache *cache, struct span key, struct span mark)
+{
+    store(cache, (struct entry){ENTRY_MARK, key, mark, clock_now_us()});
 }

@@ -7,8 +7,6 @@
 #include "base/file.h"
 #include "fetch/source.h"
 
-enum entry_kind { ENTRY_FILE, ENTRY_MARK };
-
 struct cache {
     struct path folder; /* empty if there is none */
     uint64_t max_bytes;
@@ -17,11 +15,16 @@ struct cache {
 };
 
 void cache_init(struct cache *cache, const rpslsig_config *config);
-/* A missing or damaged entry fails with RPSLSIG_NO_REASON. */
-bool cache_read(const struct cache *cache, enum entry_kind kind, struct span key, struct copy *copy,
-                rpslsig_error *err);
-/* A mark is only ever replaced by a greater one. A failure is a warning, given once. */
-void cache_write(struct cache *cache, enum entry_kind kind, struct span key, const struct copy *copy);
+/* In both, a missing or damaged entry fails with RPSLSIG_NO_REASON. `age` is 0 for the last copy that was
+ * kept. */
+bool cache_read_file(const struct cache *cache, struct span url, size_t age, struct copy *copy,
+                     rpslsig_error *err);
+bool cache_read_mark(const struct cache *cache, struct span key, struct copy *copy, rpslsig_error *err);
+/* In both, a failure is a warning, given once. The copies that a file displaces are kept too: it is valid,
+ * but a server may have chosen a predecessor that is of less use. */
+void cache_keep_file(struct cache *cache, struct span url, struct span contents, int64_t obtained_us);
+/* A mark is only ever replaced by a greater one. */
+void cache_raise_mark(struct cache *cache, struct span key, struct span mark);
 
 /* Whether mark `a` is the greater. */
 bool mark_exceeds(struct span a, struct span b);

@@ -15,7 +15,7 @@ struct kept_mark {
 static bool get_fresh(const struct fetcher *fetcher, struct span url, int64_t since_us, struct copy *copy,
                       rpslsig_error *err)
 {
-    if (!cache_read(&fetcher->cache, ENTRY_FILE, url, copy, err))
+    if (!cache_read_file(&fetcher->cache, url, 0, copy, err))
         return false;
     if (copy->obtained_us >= since_us && is_fresh(copy->obtained_us, fetcher->source.refresh_us))
         return true;
@@ -31,11 +31,11 @@ static bool get_from(struct fetcher *fetcher, const struct url *url, struct plac
     switch (place.kind) {
     case PLACE_MIRROR:
         copy->obtained_us = clock_now_us();
-        return mirror_read(fetcher->mirrors.items[place.mirror], url, place.anchor_name, &copy->bytes, err);
+        return mirror_read(fetcher->mirrors.items[place.index], url, place.anchor_name, &copy->bytes, err);
     case PLACE_FRESH_CACHE:
         return get_fresh(fetcher, text, fetcher->trusts_old_copies ? 0 : attempt->started_us, copy, err);
     case PLACE_ANY_CACHE: {
-        bool is_cached = cache_read(&fetcher->cache, ENTRY_FILE, text, copy, err);
+        bool is_cached = cache_read_file(&fetcher->cache, text, place.index, copy, err);
         copy->obtained_us = clock_now_us();
         return is_cached;
     }
@@ -61,10 +61,17 @@ static bool get(void *context, const char *text, struct place place, const struc
     return done;
 }
 
-static void keep(void *context, const char *url, const struct copy *copy)
+static void keep(void *context, const char *url, struct span contents, int64_t obtained_us)
 {
     struct fetcher *fetcher = context;
-    cache_write(&fetcher->cache, ENTRY_FILE, span_str(url), copy);
+    cache_keep_file(&fetcher->cache, span_str(url), contents, obtained_us);
+}
+
+static bool each_file(void *context, size_t mirror, const char *suffix, struct visitor visitor,
+                      rpslsig_error *err)
+{
+    const struct fetcher *fetcher = context;
+    return mirror_each_file(&fetcher->mirrors, mirror, suffix, visitor, err);
 }
 
 static void raise_to(struct buf *highest, struct span mark)
@@ -98,12 +105,12 @@ static bool raise_mark(void *context, struct span key, struct span mark, struct 
 {
     struct fetcher *fetcher = context;
     struct copy stored = {0};
-    bool done = cache_read(&fetcher->cache, ENTRY_MARK, key, &stored, err) || !error_is_abort(err);
+    bool done = cache_read_mark(&fetcher->cache, key, &stored, err) || !error_is_abort(err);
     raise_to(highest, buf_span(&stored.bytes));
     raise_to(highest, mark);
     done = done && raise_in_memory(fetcher, key, highest, err);
     if (done && mark_exceeds(mark, buf_span(&stored.bytes)))
-        cache_write(&fetcher->cache, ENTRY_MARK, key, &(struct copy){*highest, clock_now_us()});
+        cache_raise_mark(&fetcher->cache, key, buf_span(highest));
     buf_free(&stored.bytes);
     return done;
 }
@@ -118,7 +125,7 @@ bool fetcher_init(struct fetcher *fetcher, const rpslsig_config *config, rpslsig
         return no_memory(err);
     size_t cursor = 0;
     for (const char *folder; (folder = config_next_value(config, "repo", &cursor));)
-        if (!mirror_add_roots(&fetcher->mirrors, path_absolute(folder).text, err))
+        if (!mirror_add_roots(&fetcher->mirrors, path_absolute(path_trimmed(folder).text).text, err))
             return false;
 
     /* With a refresh time of 0, results still last a second, or every object would fetch its chain anew. */
@@ -129,6 +136,7 @@ bool fetcher_init(struct fetcher *fetcher, const rpslsig_config *config, rpslsig
                                       .refresh_us = later(refresh, 1) * MICROSECONDS,
                                       .get = get,
                                       .keep = keep,
+                                      .each_file = each_file,
                                       .raise_mark = raise_mark};
     if (!fetcher->source.is_offline)
         fetcher->network = network_new(config, fetcher->source.refresh_us, err);

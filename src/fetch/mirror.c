@@ -25,7 +25,7 @@ static bool add_matches(struct names *roots, const char *folder, const char *pat
     bool done = buf_ok(&escaped, err) &&
                 (glob(buf_text(&escaped), 0, NULL, &found) != GLOB_NOSPACE || no_memory(err));
     for (size_t i = 0; done && i < found.gl_pathc; i++)
-        done = names_add(roots, span_str(found.gl_pathv[i]), err);
+        done = names_add(roots, span_str(path_trimmed(found.gl_pathv[i]).text), err);
     globfree(&found);
     buf_free(&escaped);
     return done;

@@ -3,6 +3,7 @@
 #define FETCH_MIRROR_H
 
 #include "base/file.h"
+#include "fetch/source.h"
 #include "fetch/url.h"
 
 /* Adds the folder, and each folder within it where some validator keeps a host/path tree. */
@@ -13,5 +14,9 @@ bool mirror_read(const char *root, const struct url *url, const char *anchor_nam
                  rpslsig_error *err);
 /* A regular file, reached through no symbolic link. */
 bool mirror_read_below(const char *folder, const char *path, struct buf *out, rpslsig_error *err);
+
+/* Visits the files of one root whose names end in `suffix`, leaving out the roots within it. */
+bool mirror_each_file(const struct names *roots, size_t which, const char *suffix, struct visitor visitor,
+                      rpslsig_error *err);
 
 #endif

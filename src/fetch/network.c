@@ -255,6 +255,9 @@ bool network_get(struct network *network, const struct url *url, enum place_kind
                  const struct attempt *attempt, struct copy *copy, rpslsig_error *err)
 {
     struct request request = {network, url, attempt, kind == PLACE_NETWORK_AGAIN};
+    copy->is_url_refused = !network->allow_private && !address_check_literal(buf_span(&url->host), err);
+    if (copy->is_url_refused)
+        return fail_in(err, "%s", url_text(url));
     struct reply *reply = recall(&request);
     if (!reply)
         reply = fetch_in_turn(&request, err);

@@ -97,8 +97,7 @@ static bool choose(const struct addrinfo *list, bool allow_private, struct addre
             addresses->items[addresses->count++] = address;
     }
     if (!addresses->count)
-        return fail(err, RPSLSIG_URL_REFUSED,
-                    "the host's address is not public (%s); --allow-private allows it", refused);
+        return fail_not_public(refused, err);
     return true;
 }
 

@@ -10,18 +10,24 @@ enum place_kind {
     PLACE_FRESH_CACHE,   /* a copy younger than the refresh time */
     PLACE_NETWORK,       /* asked once per attempt; after that, its answer is repeated */
     PLACE_NETWORK_AGAIN, /* asked anew */
-    PLACE_ANY_CACHE,
+    PLACE_ANY_CACHE,     /* whatever its age: the last copy that was kept, then those that it displaced */
 };
 
 struct place {
     enum place_kind kind;
-    size_t mirror;
+    size_t index;            /* which mirror, or which of the cached copies */
     const char *anchor_name; /* set when the file is a trust anchor, which validators keep apart */
 };
 
 struct copy {
     struct buf bytes;
     int64_t obtained_us; /* when its refresh time started */
+    bool is_url_refused; /* set on a failure that follows from the URL's own text, and from no server */
+};
+
+struct visitor {
+    bool (*visit)(void *context, const char *url, struct span contents, rpslsig_error *err);
+    void *context;
 };
 
 struct source {
@@ -35,7 +41,11 @@ struct source {
     bool (*get)(void *context, const char *url, struct place place, const struct attempt *attempt,
                 struct copy *copy, rpslsig_error *err);
     /* Caches a copy from the network that has validated. */
-    void (*keep)(void *context, const char *url, const struct copy *copy);
+    void (*keep)(void *context, const char *url, struct span contents, int64_t obtained_us);
+    /* Visits each file in a mirror whose name ends in `suffix`. Fails only if the visitor does, or memory
+     * runs out. */
+    bool (*each_file)(void *context, size_t mirror, const char *suffix, struct visitor visitor,
+                      rpslsig_error *err);
     /* Sets `highest` to the greatest mark, by memcmp(), ever offered under `key`. `mark` may be empty. */
     bool (*raise_mark)(void *context, struct span key, struct span mark, struct buf *highest,
                        rpslsig_error *err);

@@ -100,7 +100,9 @@ bool cert_names_issuer_key(const struct cert *cert, const struct rsa_key *key);
 bool cert_check_role(const struct cert *cert, enum cert_role role, const struct rules *rules,
                      rpslsig_error *err);
 bool cert_check_dates(const struct cert *cert, int64_t now, rpslsig_error *err);
-/* Name, key identifier and signature. */
+bool cert_check_authority_key(const struct cert *cert, const struct cert *issuer, rpslsig_error *err);
+bool cert_check_signed_by(const struct cert *cert, struct rsa_key *key, rpslsig_error *err);
+/* Both of those, and the name. */
 bool cert_check_issuer(const struct cert *cert, const struct cert *issuer, rpslsig_error *err);
 
 #endif

@@ -104,7 +104,7 @@ static bool check_resources(const struct cert *cert, enum cert_role role, rpslsi
     return true;
 }
 
-static bool check_signature(const struct cert *cert, struct rsa_key *key, rpslsig_error *err)
+bool cert_check_signed_by(const struct cert *cert, struct rsa_key *key, rpslsig_error *err)
 {
     return x509_verify(key, cert->envelope.signed_part, cert->envelope.signature,
                        "the issuer's signature on the certificate does not verify (RFC 5280 4.1.1.3)", err);
@@ -118,7 +118,8 @@ bool cert_check_role(const struct cert *cert, enum cert_role role, const struct 
            (is_anchor(role) ? check_anchor_links(cert, role, err)
                             : check_issuer_links(cert, role, rules, err)) &&
            (cert_is_ca(cert) ? check_ca_access(cert, role, rules, err) : check_ee_access(cert, role, err)) &&
-           check_resources(cert, role, err) && (!is_anchor(role) || check_signature(cert, cert->key, err));
+           check_resources(cert, role, err) &&
+           (!is_anchor(role) || cert_check_signed_by(cert, cert->key, err));
 }
 
 bool cert_check_dates(const struct cert *cert, int64_t now, rpslsig_error *err)
@@ -134,13 +135,20 @@ bool cert_check_dates(const struct cert *cert, int64_t now, rpslsig_error *err)
     return true;
 }
 
-bool cert_check_issuer(const struct cert *cert, const struct cert *issuer, rpslsig_error *err)
+bool cert_check_authority_key(const struct cert *cert, const struct cert *issuer, rpslsig_error *err)
 {
     if (!cert_names_issuer_key(cert, issuer->key))
         return bad_cert(err, "the authority key identifier is not that of the issuer, %.*s (RFC 6487 4.8.3)",
                         QUOTED(issuer->subject.common_name));
+    return true;
+}
+
+bool cert_check_issuer(const struct cert *cert, const struct cert *issuer, rpslsig_error *err)
+{
+    if (!cert_check_authority_key(cert, issuer, err))
+        return false;
     if (!span_equal(cert->issuer.der, issuer->subject.der))
         return bad_cert(err, "the issuer name, %.*s, is not the issuer's subject, %.*s (RFC 6487 7.2)",
                         QUOTED(cert->issuer.common_name), QUOTED(issuer->subject.common_name));
-    return check_signature(cert, issuer->key, err);
+    return cert_check_signed_by(cert, issuer->key, err);
 }

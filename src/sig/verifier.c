@@ -19,41 +19,39 @@ static unsigned index_of(const char *const *names, const char *name)
     return i;
 }
 
-/* A pin that breaks the profile is kept with its fault, which becomes the verdict. */
-static bool judge_pin(const struct rules *rules, struct span der, const char *path, struct node *pin,
+static bool judge_pin(const struct rules *rules, struct span der, const char *path, struct pin *pin,
                       rpslsig_error *err)
 {
     struct span fields;
     if (!der_only(der, DER_SEQUENCE, &fields) || !der_next_is(fields, DER_SEQUENCE))
         return fail(err, RPSLSIG_USAGE, "%s: not a certificate in PEM or DER", path);
     struct cert *cert = cert_decode(der, err);
-    if (cert)
-        node_set_cert(pin, cert);
+    if (cert && cert_check_role(cert, ROLE_SIGNER, rules, err))
+        pin->node = node_new(cert, NULL, err);
     shared_release(cert);
-    if (pin->cert && cert_check_role(pin->cert, ROLE_SIGNER, rules, err))
+    if (pin->node) {
+        rules_warn(rules, pin->node->cert->deviations, path);
         return true;
+    }
     error_prefix(err, "the pinned certificate");
-    return !error_is_abort(err) && (outcome_set_fault(&pin->outcome, err) || no_memory(err));
+    pin->fault = *err;
+    return !error_is_abort(err);
 }
 
 static bool add_pin(rpslsig_verifier *verifier, const char *path, rpslsig_error *err)
 {
-    struct node **grown = realloc(verifier->pins, (verifier->pin_count + 1) * sizeof(struct node *));
+    struct pin *grown = realloc(verifier->pins, (verifier->pin_count + 1) * sizeof *grown);
     if (!grown)
         return no_memory(err);
     verifier->pins = grown;
-    struct node *pin = node_new(err);
-    if (!pin)
-        return false;
-    verifier->pins[verifier->pin_count++] = pin;
+    struct pin *pin = &grown[verifier->pin_count++];
+    pin->node = NULL;
     struct buf file = {0};
     bool done = file_read(path, MAX_FILE_BYTES, &file, err) || fail_as(err, RPSLSIG_USAGE);
     (void)pem_unwrap(&file, "CERTIFICATE");
     done =
         done && buf_ok(&file, err) && judge_pin(&verifier->validator.rules, buf_span(&file), path, pin, err);
     buf_free(&file);
-    if (done && !pin->outcome.fault)
-        rules_warn(&verifier->validator.rules, pin->cert->deviations, path);
     return done;
 }
 
@@ -130,7 +128,7 @@ void rpslsig_verifier_free(rpslsig_verifier *verifier)
     if (!verifier)
         return;
     for (size_t i = 0; i < verifier->pin_count; i++)
-        shared_release(verifier->pins[i]);
+        shared_release(verifier->pins[i].node);
     for (size_t i = 0; i < verifier->rule_count; i++) {
         free(verifier->rules[i].name);
         free(verifier->rules[i].required_names);

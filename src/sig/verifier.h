@@ -4,6 +4,7 @@
 
 #include "fetch/fetcher.h"
 #include "sig/coverage.h"
+#include "validate/valid_path.h"
 #include "validate/validator.h"
 
 /* From the most lenient to the strictest. */
@@ -23,12 +24,18 @@ struct source_rule {
     char *required_names;
 };
 
+/* One that breaks the profile has no node, and its fault becomes the verdict. */
+struct pin {
+    struct node *node;
+    rpslsig_error fault;
+};
+
 struct rpslsig_verifier {
     struct fetcher fetcher;
     struct validator validator;
     struct attempt attempt; /* for calls without a batch */
     struct policy policy;
-    struct node **pins;
+    struct pin *pins;
     size_t pin_count;
     struct source_rule *rules; /* the first is the default */
     size_t rule_count;

@@ -3,8 +3,10 @@
 #include "config/config.h"
 #include "fetch/url.h"
 #include "sig/verdict.h"
+#include "validate/best_signer.h"
 
 #define MAX_SUSPECTS 1000
+#define MERIT_OF_OTHER_KEY 1
 
 struct check {
     const struct inspection *inspection;
@@ -12,6 +14,8 @@ struct check {
     rpslsig_signature *signature;
     struct buf data;  /* that is signed */
     struct buf bytes; /* of b= */
+    bool is_valid;    /* under the last certificate that was appraised; if not, `fault` says why */
+    rpslsig_error *fault;
 };
 
 static bool check_names(const struct check *check, rpslsig_error *err)
@@ -95,24 +99,26 @@ static bool check_against(const struct check *check, struct node *signer, rpslsi
     return true;
 }
 
-static bool check_pin(const struct check *check, struct node *pin, rpslsig_error *err)
+static bool check_pin(struct check *check, const struct pin *pin, rpslsig_error *err)
 {
-    if (!pin->outcome.fault)
-        return check_against(check, pin, err);
-    *err = *pin->outcome.fault;
+    if (pin->node)
+        return check_against(check, pin->node, err);
+    *err = pin->fault;
     return false;
 }
 
-/* More is better: a pin with the right key explains a failure better than one with another. */
+/* More is better: a certificate with the right key explains a failure better than one with another. */
 static unsigned merit(const struct check *check, bool is_valid, const rpslsig_error *err)
 {
     unsigned covers = check->signature->covers;
     if (is_valid)
         return 3 + (covers & COVERS_RESOURCE ? 2 : 0) + (covers & COVERS_ORIGIN ? 1 : 0);
-    return err->reason == RPSLSIG_BAD_SIGNATURE ? 1 : err->reason == RPSLSIG_BAD_CERTIFICATE ? 0 : 2;
+    return err->reason == RPSLSIG_BAD_SIGNATURE     ? MERIT_OF_OTHER_KEY
+           : err->reason == RPSLSIG_BAD_CERTIFICATE ? 0
+                                                    : 2;
 }
 
-static bool check_with_pins(const struct check *check, rpslsig_error *err)
+static bool check_with_pins(struct check *check, rpslsig_error *err)
 {
     const rpslsig_verifier *verifier = check->inspection->verifier;
     struct url url;
@@ -123,7 +129,7 @@ static bool check_with_pins(const struct check *check, rpslsig_error *err)
     size_t best = 0;
     unsigned best_merit = 0;
     for (size_t i = 0; verifier->pin_count > 1 && i < verifier->pin_count; i++) {
-        bool is_valid = check_pin(check, verifier->pins[i], err);
+        bool is_valid = check_pin(check, &verifier->pins[i], err);
         if (!is_valid && error_is_abort(err))
             return false;
         if (merit(check, is_valid, err) > best_merit) {
@@ -131,50 +137,56 @@ static bool check_with_pins(const struct check *check, rpslsig_error *err)
             best_merit = merit(check, is_valid, err);
         }
     }
-    return check_pin(check, verifier->pins[best], err);
+    return check_pin(check, &verifier->pins[best], err);
 }
 
-static struct node *find_signer(const struct check *check, enum freshness freshness, rpslsig_error *err)
+/* The certificate, or one above it, may have been reissued with another key, more resources or more time. */
+static enum wish wish_after(const struct check *check, const struct node *signer)
+{
+    const rpslsig_signature *signature = check->signature;
+    rpslsig_reason reason = check->is_valid ? RPSLSIG_NO_REASON : check->fault->reason;
+    if (reason == RPSLSIG_BAD_SIGNATURE)
+        return WISH_OTHER_CERT;
+    if (reason == RPSLSIG_NOT_COVERED ||
+        (!reason && key_shortfall(check->rpsl, check->inspection->policy.coverage, signature->covers)))
+        return resources_inherit(&signer->cert->resources) ? WISH_OTHER_PATH : WISH_OTHER_CERT;
+    if (reason == RPSLSIG_EXPIRED && signature->not_after < signature->fields.expires)
+        return signature->not_after < signer->cert->not_after ? WISH_OTHER_PATH : WISH_OTHER_CERT;
+    return WISH_NOTHING;
+}
+
+static bool appraise(void *context, struct node *signer, struct appraisal *appraisal, rpslsig_error *err)
+{
+    struct check *check = context;
+    check->is_valid = check_against(check, signer, check->fault);
+    if (!check->is_valid && error_is_abort(check->fault)) {
+        *err = *check->fault;
+        return false;
+    }
+    *appraisal = (struct appraisal){merit(check, check->is_valid, check->fault) - MERIT_OF_OTHER_KEY,
+                                    wish_after(check, signer)};
+    return true;
+}
+
+static bool check_with_chain(struct check *check, rpslsig_error *err)
 {
     const struct inspection *inspection = check->inspection;
-    return validator_signer(&inspection->verifier->validator, &inspection->attempt,
-                            check->signature->fields.url, freshness, err);
-}
-
-/* The certificate may have been reissued at its URL, with another key, more resources or more time. */
-static bool check_with_latest(const struct check *check, bool was_valid, rpslsig_error *err)
-{
-    rpslsig_error trouble;
-    struct node *latest = find_signer(check, NETWORK_FIRST, &trouble);
-    /* What the network has just shown to be revoked must not pass on the word of an older copy. */
-    if (!latest &&
-        (error_is_abort(&trouble) || (was_valid && reason_status(trouble.reason) == RPSLSIG_INVALID))) {
-        *err = trouble;
-        return false;
-    }
-    bool is_new = latest && !span_equal(latest->cert->der, check->signature->signer->cert->der);
-    bool is_valid = is_new ? check_against(check, latest, err) : was_valid;
-    shared_release(latest);
-    return is_valid;
-}
-
-static bool check_with_chain(const struct check *check, rpslsig_error *err)
-{
-    struct node *signer = find_signer(check, LOCAL_FIRST, err);
-    if (!signer) {
-        /* An expired signature is invalid whether or not its server answers. */
-        if (error_is_verdict(err) && reason_status(err->reason) == RPSLSIG_UNVERIFIABLE)
-            (void)check_window(check, err);
-        return false;
-    }
-    bool is_valid = check_against(check, signer, err);
-    shared_release(signer);
-    bool could_improve = is_valid ? key_shortfall(check->rpsl, check->inspection->policy.coverage,
-                                                  check->signature->covers) != 0
-                                  : !error_is_abort(err);
-    if (could_improve && !check->inspection->verifier->fetcher.source.is_offline)
-        return check_with_latest(check, is_valid, err);
-    return is_valid;
+    rpslsig_signature *signature = check->signature;
+    rpslsig_error fault;
+    check->fault = &fault;
+    bool has_signer = best_signer_find(&inspection->verifier->validator, &inspection->attempt,
+                                       signature->fields.url, (struct appraiser){appraise, check}, err);
+    check->fault = NULL;
+    if (has_signer && !check->is_valid)
+        *err = fault;
+    if (has_signer)
+        return check->is_valid;
+    shared_release(signature->signer);
+    signature->signer = NULL;
+    /* An expired signature is invalid whether or not its server answers. */
+    if (error_is_verdict(err) && reason_status(err->reason) == RPSLSIG_UNVERIFIABLE)
+        (void)check_window(check, err);
+    return false;
 }
 
 static bool check_syntax(struct check *check, rpslsig_error *err)
@@ -190,7 +202,7 @@ bool verify_signature(const struct inspection *inspection, const struct rpsl *rp
                       rpslsig_signature *signature, rpslsig_error *err)
 {
     const rpslsig_verifier *verifier = inspection->verifier;
-    struct check check = {inspection, rpsl, signature, {0}, {0}};
+    struct check check = {inspection, rpsl, signature, {0}, {0}, false, NULL};
     bool done = (check_syntax(&check, err) || rpsl_fail_at(rpsl, signature->attribute, err)) &&
                 check_names(&check, err) && verifier_check_trust(verifier, err);
     if (done) {

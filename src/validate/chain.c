@@ -1,196 +1,391 @@
 #include "validate/chain.h"
 
-#include <stdlib.h>
+#include "validate/anchor_cert.h"
+#include "validate/compound_anchor.h"
+#include "validate/places.h"
 
-/* A certificate to get from the first of its URLs that has it. */
-struct request {
-    const struct span *urls;
-    size_t count;
-    enum cert_role role;
-    struct node *node;
+#define MAX_COPIES_NOTED 16
+
+/* The search for one certificate: a signer, or the issuer of `child`. */
+struct search {
+    struct walk *walk;
+    const struct subject *child;
+    struct taker taker;
+    struct memo *short_cuts;
+    struct span key;
+
+    bool has_offered;
+    bool is_over;
+    bool is_by_key;   /* the AIA has failed */
+    bool is_namesake; /* an anchor has the issuer's key, but another name */
+    struct refusal refusal;
+    struct refusal child_fault; /* what the search showed to be wrong with the child itself */
+    size_t tried_count;
+    struct digest tried[MAX_COPIES_NOTED];
 };
 
-struct adoption {
-    const struct subject *subject;
-    struct node *node;
+/* One copy of it. */
+struct candidate {
+    struct place place;
+    const char *url;
+    struct copy copy;
 };
 
-static bool blame(const struct subject *subject, rpslsig_error *err)
+static bool is_over(const struct search *search)
 {
-    return subject->label && fail_in(err, "%s", subject->label);
+    return search->is_over || walk_is_aborted(search->walk);
 }
 
-static bool check_containment(const struct cert *cert, const struct node *issuer, rpslsig_error *err)
+static struct digest identity_of(const char *url, struct span bytes)
 {
-    struct buf excess = {0};
-    bool overclaims = resources_write_excess(&excess, &cert->resources, &issuer->held);
-    if (overclaims) {
-        buf_str(&excess, ", but its issuer holds ");
-        resources_write(&excess, &issuer->held, FEW_RESOURCES);
-        error_set(err, RPSLSIG_OVERCLAIM, "the certificate claims %s (RFC 6487 7.1)", buf_text(&excess));
-    }
-    buf_free(&excess);
-    return !overclaims;
+    struct digest parts[] = {sha256(span_str(url)), sha256(bytes)};
+    return sha256(span_of(parts, sizeof parts));
 }
 
-static bool fail_too_deep(rpslsig_error *err)
+/* Several places usually hold the same bytes, and at each level of a chain that would multiply the work. */
+static void note_tried(struct search *search, const char *url, struct span bytes)
 {
-    return fail(err, RPSLSIG_LIMIT_EXCEEDED, "the chain is deeper than the limit of %d certificates",
-                MAX_CHAIN_DEPTH);
+    if (!is_over(search) && url && search->tried_count < MAX_COPIES_NOTED)
+        search->tried[search->tried_count++] = identity_of(url, bytes);
 }
 
-static bool check_link(const struct cert *cert, const struct node *issuer, rpslsig_error *err)
+static bool was_tried(const struct search *search, const char *url, struct span bytes)
 {
-    if (issuer->depth >= MAX_CHAIN_DEPTH)
-        return fail_too_deep(err);
-    return cert_check_issuer(cert, issuer->cert, err) && check_containment(cert, issuer, err);
+    if (!search->tried_count)
+        return false;
+    struct digest identity = identity_of(url, bytes);
+    for (size_t i = 0; i < search->tried_count; i++)
+        if (span_equal(BYTES_OF(search->tried[i]), BYTES_OF(identity)))
+            return true;
+    return false;
 }
 
-/* A signing certificate that is published elsewhere rests on the CRL alone. */
-static bool check_listing(const struct point *point, const struct subject *subject, rpslsig_error *err)
+static enum wish offer(struct search *search, struct node *node)
 {
-    struct span name = point_name_of(point, subject->url);
-    if (!point->folders.count || (!name.len && subject->role == ROLE_SIGNER))
+    enum wish wish = search->taker.offer(search->taker.context, node);
+    search->has_offered = true;
+    search->is_over = wish == WISH_NOTHING;
+    return wish;
+}
+
+static enum wish remember_and_offer(void *context, struct node *node)
+{
+    struct search *search = context;
+    rpslsig_error err;
+    if (!memo_put(search->short_cuts, search->key, node, node_bytes(node), &err))
+        walk_refuse(search->walk, &search->refusal, NO_COPY, &err);
+    /* Its key has signed the child, so no stranger chose the URL. */
+    if (search->child)
+        place_keep_node(search->walk, node);
+    return offer(search, node);
+}
+
+static void try_short_cut(struct search *search)
+{
+    struct node *node = memo_get(search->short_cuts, search->key);
+    if (node && walk_can_reuse(search->walk, node) && offer(search, node) == WISH_OTHER_CERT)
+        note_tried(search, node->url, node->cert->der);
+    shared_release(node);
+}
+
+/* `key` has the identifier that the child names, so if it did not sign, no key did. */
+static bool check_signed_child(struct search *search, struct rsa_key *key)
+{
+    rpslsig_error err;
+    if (cert_check_signed_by(search->child->cert, key, &err))
         return true;
-    return manifest_check_lists(&point->manifest, name, subject->contents, err);
+    search->is_over = true;
+    return subject_refuse(search->walk, search->child, &search->child_fault, BAD_COPY, &err);
 }
 
-struct point *path_point_of(struct lookup *lookup, const struct node *issuer, const struct cert *child,
-                            rpslsig_error *err)
+static bool check_work(struct walk *walk, bool is_from_network, rpslsig_error *err)
 {
-    if (lookup->validator->rules.no_manifests)
-        return point_with_crl_only(lookup, issuer, child, err);
-    return point_with_manifest(lookup, issuer, err);
-}
-
-static bool adopt(struct lookup *lookup, struct node *issuer, const void *context, rpslsig_error *err)
-{
-    const struct adoption *adoption = context;
-    const struct subject *subject = adoption->subject;
-    if (!check_link(subject->cert, issuer, err))
-        return blame(subject, err);
-    struct point *point = path_point_of(lookup, issuer, subject->cert, err);
-    if (!point)
-        return false;
-    bool stands = point_check_cert(point, subject->cert, err) && check_listing(point, subject, err);
-    shared_release(point);
-    if (!stands)
-        return blame(subject, err);
-
-    struct node *node = adoption->node;
-    node_set_cert(node, subject->cert);
-    node->issuer = shared_retain(issuer);
-    node->depth = issuer->depth + 1;
-    node->held = resources_resolve(&subject->cert->resources, &issuer->held);
-    node_narrow(node, issuer->not_before, issuer->not_after);
-    return true;
-}
-
-static bool check_alone(struct lookup *lookup, const struct subject *subject, rpslsig_error *err)
-{
-    if (subject->role == ROLE_CA && cert_is_self_issued(subject->cert))
-        return fail(err, RPSLSIG_UNTRUSTED, "the chain ends at %.*s, which is not a configured trust anchor",
-                    QUOTED(subject->cert->subject.common_name));
-    return cert_check_role(subject->cert, subject->role, &lookup->validator->rules, err) &&
-           cert_check_dates(subject->cert, lookup_now(lookup), err);
-}
-
-bool path_validate(struct lookup *lookup, const struct subject *subject, struct node *node,
-                   rpslsig_error *err)
-{
-    struct adoption adoption = {subject, node};
-    if (!check_alone(lookup, subject, err))
-        return blame(subject, err);
-    if (!path_find_issuer(lookup, subject->cert, adopt, &adoption, err))
-        return false;
-    lookup_rests_on(lookup, node->not_after);
-    rules_warn(&lookup->validator->rules, subject->cert->deviations,
-               subject->label ? subject->label : "the certificate");
-    return true;
-}
-
-static bool judge_cert(struct lookup *lookup, struct candidate *candidate, void *context, rpslsig_error *err)
-{
-    struct request *request = context;
-    lookup->gave_up = ++lookup->work > MAX_CHAIN_WORK;
-    if (lookup->gave_up)
+    if (++*(is_from_network ? &walk->network_work : &walk->local_work) > MAX_CHAIN_WORK)
         return fail(err, RPSLSIG_LIMIT_EXCEEDED,
                     "the chain branches into more than the limit of %d certificates", MAX_CHAIN_WORK);
-    struct span bytes = buf_span(&candidate->copy.bytes);
-    struct subject subject = {cert_decode(bytes, err), request->role, candidate->url, candidate->url, bytes};
-    struct span unused;
-    /* An error page or half a file where an issuer should be is the repository's fault, not the object's. */
-    if (!subject.cert && request->role == ROLE_CA && !der_only(bytes, DER_SEQUENCE, &unused))
-        error_recast(err, RPSLSIG_BAD_REPOSITORY);
-    if (!subject.cert)
-        return blame(&subject, err);
-    bool done = path_validate(lookup, &subject, request->node, err);
-    candidate->is_conclusive = !done && err->reason != RPSLSIG_BAD_CERTIFICATE;
-    shared_release(subject.cert);
-    if (!done)
+    return true;
+}
+
+/* Either the child names the wrong key, or the server gave the wrong certificate. */
+static bool refuse_other_key(struct search *search, const struct subject *issuer, struct refusal *refusal,
+                             rpslsig_error *err)
+{
+    rpslsig_error mismatch;
+    if (cert_check_signed_by(search->child->cert, issuer->cert->key, &mismatch))
+        return subject_refuse(search->walk, search->child, &search->child_fault, BAD_COPY, err);
+    return subject_refuse(search->walk, issuer, refusal, BAD_COPY,
+                          error_is_abort(&mismatch) ? &mismatch : err);
+}
+
+/* Links are checked from below, so that nothing is fetched for a certificate that did not issue the child. */
+static bool is_worth_following(struct search *search, const struct subject *issuer, struct refusal *refusal)
+{
+    rpslsig_error err;
+    const struct cert *child = search->child->cert;
+    if (search->is_by_key && !span_equal(child->issuer.der, issuer->cert->subject.der))
         return false;
-    request->node->url = strdup(candidate->url);
-    return request->node->url || no_memory(err);
+    if (!cert_check_authority_key(child, issuer->cert, &err))
+        return refuse_other_key(search, issuer, refusal, &err);
+    if (!check_work(search->walk, issuer->is_from_network, &err))
+        return walk_refuse(search->walk, refusal, UNCHECKED, &err);
+    return check_signed_child(search, issuer->cert->key);
 }
 
-static bool make_node(struct lookup *lookup, void *outcome, const void *input, rpslsig_error *err)
+static void try_copy(struct search *search, const struct candidate *candidate, struct refusal *refusal)
 {
-    struct request request = *(const struct request *)input;
+    struct span bytes = buf_span(&candidate->copy.bytes);
+    rpslsig_error err;
+    if (was_tried(search, candidate->url, bytes))
+        return;
+    struct subject subject = {.cert = cert_decode(bytes, &err),
+                              .role = search->child ? ROLE_CA : ROLE_SIGNER,
+                              .is_issuer = search->child != NULL,
+                              .label = candidate->url,
+                              .url = candidate->url,
+                              .contents = bytes,
+                              .obtained_us = candidate->copy.obtained_us,
+                              .is_from_network = place_is_network(candidate->place)};
+    if (!subject.cert)
+        subject_refuse(search->walk, &subject, refusal, BAD_COPY, &err);
+    else if (!search->child || is_worth_following(search, &subject, refusal))
+        chain_validate(search->walk, &subject, (struct taker){remember_and_offer, search}, refusal);
+    shared_release(subject.cert);
+    note_tried(search, candidate->url, bytes);
+}
+
+static void try_candidate(struct search *search, struct candidate *candidate, struct refusal *refusal)
+{
+    struct refusal miss;
+    miss.error.reason = RPSLSIG_NO_REASON;
+    if (place_get(search->walk, candidate->place, candidate->url, &candidate->copy, &miss))
+        try_copy(search, candidate, refusal);
+    else if (search->child && candidate->copy.is_url_refused)
+        refusal_weigh(&search->child_fault, BAD_COPY, &miss.error);
+    else
+        refusal_weigh(refusal, NO_COPY, &miss.error);
+}
+
+static void try_urls(struct search *search, const struct span *urls, size_t count)
+{
     struct url_list list = {0};
-    request.node = outcome;
-    bool done = url_list_add(&list, URL_OF_FILE, request.urls, request.count, err) &&
-                lookup_search(lookup, &list, NULL, judge_cert, &request, err);
+    struct candidate candidate = {0};
+    rpslsig_error err;
+    if (!url_list_add(&list, URL_OF_FILE, urls, count, &err))
+        walk_refuse(search->walk, search->child ? &search->child_fault : &search->refusal, BAD_COPY, &err);
+    for (size_t cursor = 0;
+         list.count && !is_over(search) && places_next(search->walk, &cursor, &candidate.place);) {
+        for (size_t i = 0; i < list.count && !is_over(search); i++) {
+            candidate.url = list.urls[i];
+            try_candidate(search, &candidate, &search->refusal);
+        }
+    }
+    if (list.count && !search->has_offered)
+        places_refuse_absent(search->walk, list.urls[0], &search->refusal);
+    buf_free(&candidate.copy.bytes);
     url_list_free(&list);
-    return done;
 }
 
-static bool check_trail(struct lookup *lookup, struct span key, rpslsig_error *err)
+/* For a stale AIA. A bad certificate for the same key says nothing of the one that is missing. */
+static void try_mirrors_by_key(struct search *search)
 {
-    for (size_t i = 0; i < lookup->depth; i++)
-        if (span_equal(lookup->trail[i], key))
+    const struct validator *validator = search->walk->validator;
+    struct candidate candidate = {.place.kind = PLACE_MIRROR};
+    search->is_by_key = true;
+    for (size_t mirror = 0; mirror < validator->source->mirror_count && !is_over(search); mirror++) {
+        struct names urls = {0};
+        rpslsig_error err;
+        if (!key_finder_find(validator->key_finder, mirror, search->child->cert->authority_key, &urls, &err))
+            walk_refuse(search->walk, &search->refusal, NO_COPY, &err);
+        for (size_t i = 0; i < urls.count && !is_over(search); i++) {
+            struct refusal refusal = {0};
+            candidate.place.index = mirror;
+            candidate.url = urls.items[i];
+            try_candidate(search, &candidate, &refusal);
+            if (refusal.ground == UNDECIDED)
+                refusal_weigh(&search->refusal, refusal.ground, &refusal.error);
+        }
+        names_free(&urls);
+    }
+    buf_free(&candidate.copy.bytes);
+}
+
+static bool check_trail(const struct walk *walk, struct span key, rpslsig_error *err)
+{
+    for (size_t i = 0; i < walk->depth; i++)
+        if (span_equal(walk->trail[i], key))
             return fail(err, RPSLSIG_UNTRUSTED,
                         "the chain is a loop of certificates that reaches no trust anchor");
-    if (lookup->depth == MAX_CHAIN_DEPTH)
+    if (walk->depth == MAX_CHAIN_DEPTH)
         return fail_too_deep(err);
     return true;
 }
 
-struct node *path_named_issuer(struct lookup *lookup, const struct cert *cert, rpslsig_error *err)
+static void try_published(struct search *search)
 {
-    static const struct recipe recipe = {sizeof(struct node), node_destroy, make_node, true};
-    struct request request = {cert->issuer_cert.urls, cert->issuer_cert.count, ROLE_CA, NULL};
-    struct node *issuer = NULL;
-    struct buf key = {0};
-    locations_write(&key, &cert->issuer_cert);
-    lookup->gave_up = !buf_ok(&key, err) || !check_trail(lookup, buf_span(&key), err);
-    if (!lookup->gave_up) {
-        lookup->trail[lookup->depth++] = buf_span(&key);
-        issuer =
-            lookup_recall(lookup, lookup->validator->authorities, &recipe, buf_span(&key), &request, err);
-        lookup->depth--;
+    struct walk *walk = search->walk;
+    const struct locations *named = &search->child->cert->issuer_cert;
+    rpslsig_error err;
+    if (!check_trail(walk, search->key, &err)) {
+        walk_refuse(walk, &search->refusal, UNCHECKED, &err);
+        return;
     }
-    buf_free(&key);
-    return issuer;
+    walk->trail[walk->depth++] = search->key;
+    try_urls(search, named->urls, named->count);
+    if (!search->has_offered)
+        try_mirrors_by_key(search);
+    walk->depth--;
 }
 
-struct signer_walk {
-    struct span url;
-    struct node *node;
+/* A certificate with the anchor's key under another name is some other CA. */
+static enum wish offer_unless_namesake(void *context, struct node *anchor)
+{
+    struct search *search = context;
+    search->is_namesake = !span_equal(search->child->cert->issuer.der, anchor->cert->subject.der);
+    return search->is_namesake ? WISH_NOTHING : remember_and_offer(search, anchor);
+}
+
+/* Gives whether an anchor is the issuer, valid or not. */
+static bool try_anchors(struct search *search)
+{
+    const struct anchors *anchors = &search->walk->validator->anchors;
+    const struct cert *child = search->child->cert;
+    bool is_issuer = false;
+    for (size_t i = 0; i < anchors->count && !is_over(search); i++) {
+        const struct anchor *anchor = &anchors->items[i];
+        if (anchor->kind == ANCHOR_EXTERNAL || !cert_names_issuer_key(child, anchor_key(anchor)) ||
+            !check_signed_child(search, anchor_key(anchor)))
+            continue;
+        struct refusal refusal = {0};
+        search->is_namesake = false;
+        anchor_offer(search->walk, anchor, &child->issuer_cert, (struct taker){offer_unless_namesake, search},
+                     &refusal);
+        if (!search->is_namesake)
+            refusal_weigh(&search->refusal, refusal.ground, &refusal.error);
+        is_issuer |= !search->is_namesake;
+    }
+    return is_issuer;
+}
+
+/* Which keys a compound anchor vouches for is known only once it is opened. */
+static void try_compound_anchors(struct search *search, bool is_exhaustive)
+{
+    const struct anchors *anchors = &search->walk->validator->anchors;
+    for (size_t i = 0; i < anchors->count && !is_over(search); i++) {
+        if (anchors->items[i].kind != ANCHOR_EXTERNAL)
+            continue;
+        struct compound_search compound = {.walk = search->walk,
+                                           .anchor = &anchors->items[i],
+                                           .child = search->child->cert,
+                                           .taker = {remember_and_offer, search},
+                                           .is_exhaustive = is_exhaustive};
+        compound_offer(&compound);
+        const struct refusal *telling =
+            refusal_exists(&compound.of_issuer) ? &compound.of_issuer : &compound.unopened;
+        /* A chain that seems to reach no anchor may reach this one. */
+        if (search->refusal.error.reason == RPSLSIG_UNTRUSTED && refusal_exists(telling))
+            search->refusal = *telling;
+        else
+            refusal_weigh(&search->refusal, compound.of_issuer.ground, &compound.of_issuer.error);
+    }
+}
+
+static void try_all_issuers(struct search *search)
+{
+    try_short_cut(search);
+    if (!try_anchors(search)) {
+        try_compound_anchors(search, false);
+        if (!is_over(search))
+            try_published(search);
+    }
+    try_compound_anchors(search, true);
+}
+
+static void start(struct search *search, struct walk *walk, const struct subject *child, struct taker taker,
+                  struct span key)
+{
+    /* Not an initializer, which would clear 3 KB for every signature. */
+    search->walk = walk;
+    search->child = child;
+    search->taker = taker;
+    search->short_cuts = child ? walk->validator->issuers : walk->validator->signers;
+    search->key = key;
+    search->has_offered = search->is_over = search->is_by_key = false;
+    search->refusal.ground = search->child_fault.ground = NO_COPY;
+    search->refusal.error.reason = search->child_fault.error.reason = RPSLSIG_NO_REASON;
+    search->tried_count = 0;
+}
+
+void chain_find_issuer(struct walk *walk, const struct subject *subject, struct taker taker,
+                       struct refusal *refusal)
+{
+    struct search search;
+    struct buf key = {0};
+    rpslsig_error err;
+    buf_add(&key, subject->cert->authority_key);
+    locations_write(&key, &subject->cert->issuer_cert);
+    start(&search, walk, subject, taker, buf_span(&key));
+    if (buf_ok(&key, &err))
+        try_all_issuers(&search);
+    else
+        walk_refuse(walk, refusal, NO_COPY, &err);
+    buf_free(&key);
+    if (search.has_offered)
+        return;
+    if (refusal_exists(&search.child_fault) && (search.is_over || search.refusal.ground < PROVEN)) {
+        refusal_weigh(refusal, search.child_fault.ground, &search.child_fault.error);
+    } else {
+        refusal_pass_down(&search.refusal);
+        refusal_weigh(refusal, search.refusal.ground, &search.refusal.error);
+    }
+}
+
+void chain_find_signer(struct walk *walk, struct span url, struct taker taker, struct refusal *refusal)
+{
+    struct search search;
+    start(&search, walk, NULL, taker, url);
+    try_short_cut(&search);
+    if (!is_over(&search))
+        try_urls(&search, &url, 1);
+    refusal_weigh(refusal, search.refusal.ground, &search.refusal.error);
+}
+
+struct adoption {
+    struct walk *walk;
+    const struct subject *subject;
+    struct taker taker;
+    struct refusal *refusal;
 };
 
-static bool walk_from_signer(struct lookup *lookup, void *context, rpslsig_error *err)
+static enum wish adopt(void *context, struct node *issuer)
 {
-    static const struct recipe recipe = {sizeof(struct node), node_destroy, make_node, false};
-    struct signer_walk *walk = context;
-    struct request request = {&walk->url, 1, ROLE_SIGNER, NULL};
-    walk->node = lookup_recall(lookup, lookup->validator->signers, &recipe, walk->url, &request, err);
-    return walk->node != NULL;
+    struct adoption *adoption = context;
+    enum wish wish;
+    struct node *node = standing_under(adoption->walk, adoption->subject, issuer, adoption->refusal, &wish);
+    if (!node)
+        return wish;
+    wish = adoption->taker.offer(adoption->taker.context, node);
+    shared_release(node);
+    return wish == WISH_OTHER_PATH ? WISH_OTHER_PATH : WISH_NOTHING;
 }
 
-struct node *validator_signer(const struct validator *validator, const struct attempt *attempt,
-                              struct span url, enum freshness freshness, rpslsig_error *err)
+/* Whether it is worth looking for its issuer. */
+static bool check_beforehand(struct walk *walk, const struct subject *subject, struct refusal *refusal)
 {
-    struct signer_walk walk = {url, NULL};
-    (void)lookup_run(validator, attempt, freshness, walk_from_signer, &walk, err);
-    return walk.node;
+    rpslsig_error err;
+    if (subject->role != ROLE_CA || !cert_is_self_issued(subject->cert))
+        return subject->is_issuer || subject_check_alone(walk, subject, &err) ||
+               subject_refuse(walk, subject, refusal, UNCHECKED, &err);
+    if (!cert_check_signed_by(subject->cert, subject->cert->key, &err))
+        return subject_refuse(walk, subject, refusal, BAD_COPY, &err);
+    error_set(&err, RPSLSIG_UNTRUSTED, "the chain ends at %.*s, which is not a configured trust anchor",
+              QUOTED(subject->cert->subject.common_name));
+    return subject_refuse(walk, subject, refusal, UNCHECKED, &err);
+}
+
+void chain_validate(struct walk *walk, const struct subject *subject, struct taker taker,
+                    struct refusal *refusal)
+{
+    struct adoption adoption = {walk, subject, taker, refusal};
+    if (check_beforehand(walk, subject, refusal))
+        chain_find_issuer(walk, subject, (struct taker){adopt, &adoption}, refusal);
 }

@@ -5,12 +5,19 @@
 #include "rpki/roa.h"
 #include "validate/anchor_cert.h"
 #include "validate/chain.h"
+#include "validate/compound_anchor.h"
+#include "validate/current_crl.h"
+#include "validate/good_point.h"
 
 struct job {
     const struct rpki_file *file;
     struct cert *issuer;
     struct buf *summary;
-    struct node node;
+    struct walk *walk;
+    struct node *node;
+    bool is_valid;
+    struct refusal refusal;
+    rpslsig_error error;
 };
 
 static void summarize(struct job *job, const char *what, const struct node *node, int64_t until)
@@ -20,38 +27,53 @@ static void summarize(struct job *job, const char *what, const struct node *node
                time_text(earlier(until, node->not_after)).text);
 }
 
+static bool reject(struct job *job)
+{
+    return walk_refuse(job->walk, &job->refusal, UNCHECKED, &job->error);
+}
+
 /* The file itself was asked about, so its own fault makes it invalid, not merely of no use to others. */
-static bool fail_malformed(rpslsig_error *err)
+static bool reject_as_malformed(struct job *job)
 {
-    return err->reason != RPSLSIG_STALE && fail_as(err, RPSLSIG_MALFORMED_OBJECT);
+    if (job->error.reason != RPSLSIG_STALE)
+        error_recast(&job->error, RPSLSIG_MALFORMED_OBJECT);
+    return reject(job);
 }
 
-static bool accept_inner_anchor(struct lookup *lookup, const struct anchor *anchor, const struct cert *cert,
-                                struct node *node, rpslsig_error *err)
+static enum wish take(void *context, struct node *node)
 {
-    struct roots *roots = anchor_roots(lookup, anchor, &cert->issuer_cert, err);
-    bool is_accepted = false;
-    for (size_t i = 0; roots && !is_accepted && i < roots->count; i++) {
-        struct node *root = roots->nodes[i];
-        is_accepted = !root->outcome.fault && span_equal(root->cert->der, cert->der) &&
-                      anchor_accept(lookup, anchor, ROLE_INNER_ANCHOR, root->cert, node, err);
+    struct job *job = context;
+    job->node = shared_retain(node);
+    return WISH_NOTHING;
+}
+
+static bool validate(struct job *job, const struct subject *subject)
+{
+    shared_release(job->node);
+    job->node = NULL;
+    job->refusal = (struct refusal){0};
+    chain_validate(job->walk, subject, (struct taker){take, job}, &job->refusal);
+    return job->node != NULL;
+}
+
+static bool validate_self_issued(struct job *job, struct cert *cert)
+{
+    const struct validator *validator = job->walk->validator;
+    for (size_t i = 0; i < validator->anchors.count && !job->node; i++) {
+        struct compound_search search = {.walk = job->walk,
+                                         .anchor = &validator->anchors.items[i],
+                                         .child = cert,
+                                         .taker = {take, job},
+                                         .is_exhaustive = true};
+        if (search.anchor->kind == ANCHOR_EXTERNAL)
+            compound_offer(&search);
     }
-    shared_release(roots);
-    return is_accepted;
-}
-
-static bool validate_self_issued(struct lookup *lookup, struct cert *cert, struct node *node,
-                                 rpslsig_error *err)
-{
-    const struct validator *validator = lookup->validator;
-    for (size_t i = 0; i < validator->anchors.count; i++)
-        if (validator->anchors.items[i].kind == ANCHOR_EXTERNAL &&
-            accept_inner_anchor(lookup, &validator->anchors.items[i], cert, node, err))
-            return true;
-    if (!cert_check_role(cert, ROLE_ANCHOR, &validator->rules, err))
-        return false;
-    return fail(err, RPSLSIG_UNTRUSTED,
-                "the certificate is self-signed, and is not a configured trust anchor");
+    if (job->node && span_equal(job->node->cert->der, cert->der))
+        return true;
+    if (cert_check_role(cert, ROLE_ANCHOR, &validator->rules, &job->error))
+        error_set(&job->error, RPSLSIG_UNTRUSTED,
+                  "the certificate is self-signed, and is not a configured trust anchor");
+    return reject(job);
 }
 
 /* A local copy has no URL, unless it lies where a mirror would put its issuer's folder. */
@@ -71,81 +93,82 @@ static char *url_in_mirror(const struct node *issuer, const char *path)
     return url;
 }
 
-static bool validate_issued(struct lookup *lookup, struct cert *cert, const char *path, struct node *node,
-                            rpslsig_error *err)
+static bool validate_issued(struct job *job, struct cert *cert, const char *path)
 {
     /* Whichever of the two says "CA", the other is then held to it. */
     bool is_ca = cert_is_ca(cert) || span_equal(cert->key_usage, KEY_USAGE_CA);
-    struct subject subject = {cert, is_ca ? ROLE_CA : ROLE_SIGNER, NULL, NULL, cert->der};
-    if (!path_validate(lookup, &subject, node, err))
+    struct subject subject = {.cert = cert, .role = is_ca ? ROLE_CA : ROLE_SIGNER, .contents = cert->der};
+    if (!validate(job, &subject))
         return false;
-    char *url = is_ca ? NULL : url_in_mirror(node->issuer, path);
+    char *url = is_ca ? NULL : url_in_mirror(job->node->issuer, path);
     subject.url = url;
-    bool done = !url || path_validate(lookup, &subject, node, err);
+    bool done = !url || validate(job, &subject);
     free(url);
     return done;
 }
 
-static bool validate_cert(struct lookup *lookup, struct cert *cert, const char *path, struct node *node,
-                          rpslsig_error *err)
+static bool validate_cert(struct job *job, struct cert *cert, const char *path)
 {
-    const struct validator *validator = lookup->validator;
+    const struct anchors *anchors = &job->walk->validator->anchors;
     bool is_top =
         span_equal(cert->issuer.der, cert->subject.der) || !(cert->extensions & HAS_AUTHORITY_ACCESS);
-    for (size_t i = 0; is_top && i < validator->anchors.count; i++) {
-        const struct anchor *anchor = &validator->anchors.items[i];
-        if (cert_has_key(cert, anchor_key(anchor)))
-            return anchor_accept(lookup, anchor,
-                                 anchor->kind == ANCHOR_EXTERNAL ? ROLE_EXTERNAL_ANCHOR : ROLE_ANCHOR, cert,
-                                 node, err);
+    for (size_t i = 0; is_top && i < anchors->count; i++) {
+        const struct anchor *anchor = &anchors->items[i];
+        if (!cert_has_key(cert, anchor_key(anchor)))
+            continue;
+        job->node = anchor_accept(job->walk, anchor,
+                                  anchor->kind == ANCHOR_EXTERNAL ? ROLE_EXTERNAL_ANCHOR : ROLE_ANCHOR, cert,
+                                  NULL, &job->error);
+        return job->node || reject(job);
     }
-    if (cert_is_self_issued(cert))
-        return validate_self_issued(lookup, cert, node, err);
-    return validate_issued(lookup, cert, path, node, err);
+    return cert_is_self_issued(cert) ? validate_self_issued(job, cert) : validate_issued(job, cert, path);
 }
 
-static bool check_cert(struct lookup *lookup, struct job *job, rpslsig_error *err)
+static void summarize_holder(struct job *job, const char *what)
 {
-    struct cert *cert = cert_decode(buf_span(&job->file->der), err);
-    bool done = cert && validate_cert(lookup, cert, job->file->path, &job->node, err);
-    if (done) {
-        summarize(job,
-                  !job->node.issuer  ? "trust anchor"
-                  : cert_is_ca(cert) ? "CA certificate under anchor"
-                                     : "EE certificate under anchor",
-                  &job->node, LAST_TIME);
-        buf_str(job->summary, "; holds ");
-        resources_write(job->summary, &job->node.held, FEW_RESOURCES);
-    }
+    summarize(job, what, job->node, LAST_TIME);
+    buf_str(job->summary, "; holds ");
+    resources_write(job->summary, &job->node->held, FEW_RESOURCES);
+}
+
+static bool check_cert(struct job *job)
+{
+    struct cert *cert = cert_decode(buf_span(&job->file->der), &job->error);
+    bool done = cert ? validate_cert(job, cert, job->file->path) : reject(job);
+    if (done)
+        summarize_holder(job, !job->node->issuer ? "trust anchor"
+                              : cert_is_ca(cert) ? "CA certificate under anchor"
+                                                 : "EE certificate under anchor");
     shared_release(cert);
     return done;
 }
 
-static bool check_crl_is_listed(struct lookup *lookup, struct job *job, rpslsig_error *err)
+static bool check_crl_under_issuer(struct job *job)
 {
-    if (lookup->validator->rules.no_manifests || !job->issuer->manifest.count)
+    if (!validate_cert(job, job->issuer, ""))
+        return fail_in(&job->refusal.error, "the issuer");
+    if (job->walk->validator->rules.no_manifests || !job->issuer->manifest.count)
         return true;
-    struct point *point = point_with_manifest(lookup, &job->node, err);
-    bool done = point && manifest_check_lists(&point->manifest, SPAN(""), buf_span(&job->file->der), err);
+    job->refusal = (struct refusal){0};
+    struct point *point = current_manifest(job->walk, job->issuer, &job->refusal);
+    bool done =
+        point && (manifest_check_lists(&point->manifest, SPAN(""), buf_span(&job->file->der), &job->error) ||
+                  reject(job));
     shared_release(point);
     return done;
 }
 
-static bool check_crl(struct lookup *lookup, struct job *job, rpslsig_error *err)
+static bool check_crl(struct job *job)
 {
-    const struct rules *rules = &lookup->validator->rules;
+    const struct rules *rules = &job->walk->validator->rules;
     struct crl crl = {0};
-    if (!job->issuer)
-        return fail(err, RPSLSIG_USAGE, "%s: a CRL names no issuer; give its CA with --issuer CERT",
-                    job->file->path);
-    bool done = ((crl_decode(&crl, buf_span(&job->file->der), err) &&
-                  crl_check(&crl, job->issuer, rules, lookup_now(lookup), err)) ||
-                 fail_malformed(err)) &&
-                (validate_cert(lookup, job->issuer, "", &job->node, err) || fail_in(err, "the issuer")) &&
-                check_crl_is_listed(lookup, job, err);
+    bool done = crl_decode(&crl, buf_span(&job->file->der), &job->error) &&
+                        crl_check(&crl, job->issuer, rules, walk_now(job->walk), &job->error)
+                    ? check_crl_under_issuer(job)
+                    : reject_as_malformed(job);
     if (done) {
         rules_warn(rules, crl.deviations, job->file->path);
-        summarize(job, "CRL under anchor", &job->node, crl.edition.next_update);
+        summarize(job, "CRL under anchor", job->node, crl.edition.next_update);
         buf_printf(job->summary, "; %zu revoked", crl.count);
     }
     crl_free(&crl);
@@ -157,43 +180,57 @@ struct manifest_job {
     const struct manifest *manifest;
 };
 
-static bool accept_manifest(struct lookup *lookup, struct node *issuer, const void *context,
-                            rpslsig_error *err)
+static enum wish take_manifests_issuer(void *context, struct node *issuer)
 {
     const struct manifest_job *both = context;
     const struct manifest *manifest = both->manifest;
-    if (!manifest_check(manifest, issuer->cert, &lookup->validator->rules, lookup_now(lookup), err))
-        return fail_malformed(err);
-    if (!point_check_manifest(lookup, issuer, buf_span(&both->job->file->der), err))
-        return false;
-    summarize(both->job, "manifest under anchor", issuer, manifest->edition.next_update);
-    buf_printf(both->job->summary, "; lists %zu file%s", manifest->count, manifest->count == 1 ? "" : "s");
-    return true;
+    struct job *job = both->job;
+    const struct rules *rules = &job->walk->validator->rules;
+    if (!manifest_check(manifest, issuer->cert, rules, walk_now(job->walk), &job->error)) {
+        reject_as_malformed(job);
+        return WISH_OTHER_CERT;
+    }
+    struct point_search search = {
+        .walk = job->walk, .ca = issuer->cert, .locations = &issuer->cert->manifest, .has_manifest = true};
+    struct point *point = point_search_crl_for(&search, buf_span(&job->file->der));
+    point_search_end(&search, point, &job->refusal);
+    if (!point)
+        return WISH_OTHER_CERT;
+    rules_warn(rules, point_deviations(point), job->file->path);
+    shared_release(point);
+    summarize(job, "manifest under anchor", issuer, manifest->edition.next_update);
+    buf_printf(job->summary, "; lists %zu file%s", manifest->count, manifest->count == 1 ? "" : "s");
+    return take(job, issuer);
 }
 
-static bool check_manifest(struct lookup *lookup, struct job *job, rpslsig_error *err)
+static bool check_manifest(struct job *job)
 {
     struct manifest manifest = {0};
     struct manifest_job both = {job, &manifest};
-    bool done = ((manifest_decode(&manifest, buf_span(&job->file->der), err) &&
-                  signed_object_check(&manifest.object, &lookup->validator->rules, err)) ||
-                 fail_malformed(err)) &&
-                path_find_issuer(lookup, manifest.object.ee, accept_manifest, &both, err);
+    if (manifest_decode(&manifest, buf_span(&job->file->der), &job->error) &&
+        signed_object_check(&manifest.object, &job->walk->validator->rules, &job->error))
+        chain_find_issuer(job->walk, &(struct subject){.cert = manifest.object.ee, .label = "EE certificate"},
+                          (struct taker){take_manifests_issuer, &both}, &job->refusal);
+    else
+        reject_as_malformed(job);
     manifest_free(&manifest);
-    return done;
+    return job->node != NULL;
 }
 
-static bool check_roa(struct lookup *lookup, struct job *job, rpslsig_error *err)
+static bool check_roa(struct job *job)
 {
-    const struct rules *rules = &lookup->validator->rules;
+    const struct rules *rules = &job->walk->validator->rules;
     struct span bytes = buf_span(&job->file->der);
     struct roa roa = {0};
-    bool done = (roa_decode(&roa, bytes, err) || fail_malformed(err)) && roa_check(&roa, rules, err);
-    struct subject subject = {roa.object.ee, ROLE_OBJECT_EE, "EE certificate", NULL, bytes};
-    done = done && path_validate(lookup, &subject, &job->node, err);
+    bool done = (roa_decode(&roa, bytes, &job->error) || reject_as_malformed(job)) &&
+                (roa_check(&roa, rules, &job->error) || reject(job)) &&
+                validate(job, &(struct subject){.cert = roa.object.ee,
+                                                .role = ROLE_OBJECT_EE,
+                                                .label = "EE certificate",
+                                                .contents = bytes});
     if (done) {
         rules_warn(rules, roa.object.deviations, job->file->path);
-        summarize(job, "ROA under anchor", &job->node, LAST_TIME);
+        summarize(job, "ROA under anchor", job->node, LAST_TIME);
         buf_printf(job->summary, "; %zu prefix%s for AS%lu", roa.count, roa.count == 1 ? "" : "es",
                    (unsigned long)roa.origin);
     }
@@ -201,31 +238,37 @@ static bool check_roa(struct lookup *lookup, struct job *job, rpslsig_error *err
     return done;
 }
 
-static bool check_trust_anchor(struct lookup *lookup, struct job *job, rpslsig_error *err)
+static const struct anchor *external_anchor_of(const struct anchors *anchors, const struct cert *ee,
+                                               rpslsig_error *err)
 {
-    const struct validator *validator = lookup->validator;
-    struct span bytes = buf_span(&job->file->der);
-    struct signed_object object = {0};
-    const struct anchor *anchor = NULL;
-    bool done = signed_object_decode(&object, bytes, &trust_anchor_payload, err) || fail_malformed(err);
-    for (size_t i = 0; done && i < validator->anchors.count; i++)
-        if (validator->anchors.items[i].kind == ANCHOR_EXTERNAL &&
-            cert_names_issuer_key(object.ee, anchor_key(&validator->anchors.items[i])))
-            anchor = &validator->anchors.items[i];
-    signed_object_free(&object);
-    if (done && !anchor)
-        return fail(err, RPSLSIG_UNTRUSTED, "no --eta issued the EE certificate (draft-ietf-sidr-ta-02 4.2)");
-    if (!done || !compound_open(lookup, anchor, bytes, &job->node, err))
-        return false;
-    summarize(job, "inner certificate of anchor", &job->node, LAST_TIME);
-    buf_str(job->summary, "; holds ");
-    resources_write(job->summary, &job->node.held, FEW_RESOURCES);
-    return true;
+    for (size_t i = 0; i < anchors->count; i++)
+        if (anchors->items[i].kind == ANCHOR_EXTERNAL &&
+            cert_names_issuer_key(ee, anchor_key(&anchors->items[i])))
+            return &anchors->items[i];
+    error_set(err, RPSLSIG_UNTRUSTED, "no --eta issued the EE certificate (draft-ietf-sidr-ta-02 4.2)");
+    return NULL;
 }
 
-static bool walk(struct lookup *lookup, void *context, rpslsig_error *err)
+static bool check_trust_anchor(struct job *job)
 {
-    static bool (*const checks[])(struct lookup *, struct job *, rpslsig_error *) = {
+    struct span bytes = buf_span(&job->file->der);
+    struct signed_object object = {0};
+    struct cert *inner = NULL;
+    const struct anchor *anchor;
+    if (!signed_object_decode(&object, bytes, &trust_anchor_payload, &job->error))
+        reject_as_malformed(job);
+    else if (!(anchor = external_anchor_of(&job->walk->validator->anchors, object.ee, &job->error)))
+        reject(job);
+    else if ((job->node = compound_open(job->walk, anchor, bytes, &inner, &job->refusal)))
+        summarize_holder(job, "inner certificate of anchor");
+    shared_release(inner);
+    signed_object_free(&object);
+    return job->node != NULL;
+}
+
+static bool look(struct walk *walk, void *context)
+{
+    static bool (*const checks[])(struct job *) = {
         [FILE_CERT] = check_cert,
         [FILE_CRL] = check_crl,
         [FILE_MANIFEST] = check_manifest,
@@ -233,7 +276,12 @@ static bool walk(struct lookup *lookup, void *context, rpslsig_error *err)
         [FILE_TRUST_ANCHOR] = check_trust_anchor,
     };
     struct job *job = context;
-    return checks[job->file->type](lookup, job, err);
+    job->walk = walk;
+    job->refusal = (struct refusal){0};
+    job->is_valid = checks[job->file->type](job);
+    shared_release(job->node);
+    job->node = NULL;
+    return job->is_valid;
 }
 
 bool rpki_file_check(const struct validator *validator, const struct attempt *attempt,
@@ -241,8 +289,12 @@ bool rpki_file_check(const struct validator *validator, const struct attempt *at
                      rpslsig_error *err)
 {
     struct job job = {.file = file, .issuer = issuer, .summary = summary};
-    bool done = validator_check_anchors(validator, err) &&
-                lookup_run(validator, attempt, LOCAL_FIRST, walk, &job, err);
-    node_clear(&job.node);
-    return done && buf_ok(summary, err);
+    if (file->type == FILE_CRL && !issuer)
+        return fail(err, RPSLSIG_USAGE, "%s: a CRL names no issuer; give its CA with --issuer CERT",
+                    file->path);
+    if (!validator_check_anchors(validator, err) || !walk_run(validator, attempt, look, &job, err))
+        return false;
+    if (!job.is_valid)
+        *err = job.refusal.error;
+    return job.is_valid && buf_ok(summary, err);
 }

@@ -13,22 +13,19 @@ static struct mark mark_of(const struct edition *edition)
     return mark;
 }
 
-static bool compare(const struct lookup *lookup, struct series series, const struct edition *edition,
+static bool compare(const struct walk *walk, struct series series, const struct edition *edition,
                     struct span stored, rpslsig_error *err)
 {
     struct mark mine = mark_of(edition);
     struct mark highest;
     int64_t issued;
-    if (stored.len != sizeof highest)
+    if (series.kind == EDITION_OF_LISTED_CRL || stored.len != sizeof highest)
         return true;
     memcpy(&highest, stored.data, sizeof highest);
     if (!time_parse(span_of(highest.this_update.text, sizeof highest.this_update.text - 1), &issued))
         return true;
     /* As of a time in the past, what came later is no evidence. */
-    if (lookup->validator->has_fixed_time && issued > lookup_now(lookup))
-        return true;
-    /* A CA may restart its CRL numbers: a later CRL that its current manifest lists is no replay. */
-    if (series.kind == EDITION_OF_LISTED_CRL && edition->this_update > issued)
+    if (walk->validator->has_fixed_time && issued > walk_now(walk))
         return true;
     bool is_manifest = series.kind == EDITION_OF_MANIFEST;
     if (memcmp(&mine, &highest, sizeof mine) < 0 || (is_manifest && edition->this_update < issued))
@@ -40,10 +37,10 @@ static bool compare(const struct lookup *lookup, struct series series, const str
     return true;
 }
 
-static bool offer(const struct lookup *lookup, struct series series, const struct edition *edition,
+static bool offer(const struct walk *walk, struct series series, const struct edition *edition,
                   struct span mark, rpslsig_error *err)
 {
-    const struct source *source = lookup->validator->source;
+    const struct source *source = walk->validator->source;
     struct buf key = {0};
     struct buf highest = {0};
     buf_hex(&key, series.ca->subject_key);
@@ -51,25 +48,25 @@ static bool offer(const struct lookup *lookup, struct series series, const struc
     buf_add(&key, series.url);
     bool done = buf_ok(&key, err) &&
                 source->raise_mark(source->context, buf_span(&key), mark, &highest, err) &&
-                compare(lookup, series, edition, buf_span(&highest), err);
+                compare(walk, series, edition, buf_span(&highest), err);
     buf_free(&key);
     buf_free(&highest);
     return done;
 }
 
-bool rollback_check(const struct lookup *lookup, struct series series, const struct edition *edition,
+bool rollback_check(const struct walk *walk, struct series series, const struct edition *edition,
                     rpslsig_error *err)
 {
-    return offer(lookup, series, edition, span_of(NULL, 0), err);
+    return offer(walk, series, edition, span_of(NULL, 0), err);
 }
 
-bool rollback_record(const struct lookup *lookup, struct series series, const struct edition *edition,
+bool rollback_record(const struct walk *walk, struct series series, const struct edition *edition,
                      rpslsig_error *err)
 {
     struct mark mark = mark_of(edition);
-    if (!rollback_check(lookup, series, edition, err))
+    if (!rollback_check(walk, series, edition, err))
         return false;
     /* A run with --at in the future must not make today's files look old. */
     return edition->this_update > clock_now() ||
-           offer(lookup, series, edition, span_of(&mark, sizeof mark), err);
+           offer(walk, series, edition, span_of(&mark, sizeof mark), err);
 }

@@ -2,48 +2,43 @@
 
 #include <stdlib.h>
 
-bool outcome_set_fault(struct outcome *outcome, const rpslsig_error *fault)
-{
-    outcome->fault = malloc(sizeof *fault);
-    if (outcome->fault)
-        *outcome->fault = *fault;
-    return outcome->fault != NULL;
-}
-
-void node_clear(struct node *node)
-{
-    shared_release(node->cert);
-    shared_release(node->issuer);
-    free(node->url);
-    free(node->anchor_name);
-    node->cert = NULL;
-    node->issuer = NULL;
-    node->url = NULL;
-    node->anchor_name = NULL;
-}
-
-void node_destroy(void *item)
+static void destroy(void *item)
 {
     struct node *node = item;
-    node_clear(node);
-    free(node->outcome.fault);
+    shared_release(node->cert);
+    shared_release(node->issuer);
+    shared_release(node->lease);
+    free(node->url);
+    free(node->anchor_name);
 }
 
-struct node *node_new(rpslsig_error *err)
+struct node *node_new(struct cert *cert, const char *url, rpslsig_error *err)
 {
-    return shared_new(sizeof(struct node), node_destroy, err);
-}
-
-void node_set_cert(struct node *node, struct cert *cert)
-{
-    node_clear(node);
+    struct node *node = shared_new(sizeof *node, destroy, err);
+    if (!node)
+        return NULL;
     node->cert = shared_retain(cert);
+    node->url = url ? strdup(url) : NULL;
     node->held = cert->resources;
     node->not_before = cert->not_before;
     node->not_after = cert->not_after;
-    node->outcome.bytes = cert_bytes(cert);
-    if (cert_is_ca(cert))
-        node->fingerprint = sha256(cert->der);
+    node->made_us = clock_now_us();
+    node->expires_us = INT64_MAX;
+    if (!url || node->url)
+        return node;
+    shared_release(node);
+    no_memory(err);
+    return NULL;
+}
+
+void node_set_issuer(struct node *node, struct node *issuer, struct lease *lease)
+{
+    node->issuer = shared_retain(issuer);
+    node->lease = shared_retain(lease);
+    node->depth = issuer->depth + 1;
+    node->held = resources_resolve(&node->cert->resources, &issuer->held);
+    node->expires_us = earlier(node->expires_us, issuer->expires_us);
+    node_narrow(node, issuer->not_before, issuer->not_after);
 }
 
 void node_narrow(struct node *node, int64_t not_before, int64_t not_after)
@@ -57,4 +52,9 @@ const char *node_anchor_name(const struct node *node)
     while (node->issuer)
         node = node->issuer;
     return node->anchor_name;
+}
+
+size_t node_bytes(const struct node *node)
+{
+    return sizeof *node + cert_bytes(node->cert);
 }

@@ -1,46 +1,58 @@
-/* Certificates whose paths have been validated. */
+/*
+ * Certificates whose paths have validated, and how long that stays true.
+ *
+ * A node never changes once it is shared, apart from `uncached_since_us`. It is current while its own time
+ * lasts and every CRL that its path was checked against is still its CA's newest.
+ */
 #ifndef VALIDATE_VALID_PATH_H
 #define VALIDATE_VALID_PATH_H
 
 #include "rpki/cert.h"
 
-/* What the validator remembers: a result, or the fault that stood in its way. */
-struct outcome {
+/* The time during which one CRL speaks for its CA. A newer CRL ends it at once. */
+struct lease {
     struct shared shared;
-    int64_t made_us;
-    int64_t expires_us;
-    unsigned generation; /* the validator's, when work on it began */
-    bool is_latest;      /* the network was asked first for all that it rests on */
-    size_t bytes;
-    rpslsig_error *fault;
+    _Atomic int64_t until_us;
+    _Atomic int64_t asked_us; /* when the CA's server was last asked for a newer one; 0 if never */
 };
 
-/* A certificate with a validated path. Release it with shared_release(). */
+/* Release it with shared_release(). */
 struct node {
-    struct outcome outcome;
+    struct shared shared;
     struct cert *cert;
     struct node *issuer; /* NULL for an anchor */
+    struct lease *lease; /* of the CRL that does not list it; NULL if it has none */
     char *url;           /* NULL if it came from a local file */
     char *anchor_name;   /* on the anchor alone; see node_anchor_name() */
     unsigned depth;
     struct resources held; /* inheritance resolved; borrows from the certificates of the path */
     int64_t not_before;    /* of the whole path */
     int64_t not_after;
-    struct digest fingerprint; /* of a CA's certificate */
+    int64_t made_us;
+    int64_t expires_us;                /* when the first copy on the path is due to be read again */
+    _Atomic int64_t uncached_since_us; /* when it was fetched, until the cache has it; otherwise 0 */
 };
 
-/* An empty node, with one reference. */
-struct node *node_new(rpslsig_error *err);
-/* Makes `cert` the node's own, with no issuer. */
-void node_set_cert(struct node *node, struct cert *cert);
+/* One with no issuer. `url` may be NULL. */
+struct node *node_new(struct cert *cert, const char *url, rpslsig_error *err);
+void node_set_issuer(struct node *node, struct node *issuer, struct lease *lease);
 /* Cuts its validity down to lie within those times. */
 void node_narrow(struct node *node, int64_t not_before, int64_t not_after);
-/* Lets go of its certificate and its path. */
-void node_clear(struct node *node);
-void node_destroy(void *item);
 /* NULL for a node that has no path. */
 const char *node_anchor_name(const struct node *node);
-/* Keeps a copy of `fault`. False only when memory runs out. */
-bool outcome_set_fault(struct outcome *outcome, const rpslsig_error *fault);
+/* Roughly what it takes in memory. */
+size_t node_bytes(const struct node *node);
+
+/* What the one who is offered a valid path answers. */
+enum wish {
+    WISH_OTHER_CERT, /* this certificate will not do, whatever is above it */
+    WISH_OTHER_PATH, /* it might, under issuers that hold more or last longer */
+    WISH_NOTHING,    /* the search is over */
+};
+
+struct taker {
+    enum wish (*offer)(void *context, struct node *node);
+    void *context;
+};
 
 #endif

@@ -1,7 +1,5 @@
 #include "validate/validator.h"
 
-#include <stdlib.h>
-
 #include "config/config.h"
 
 bool validator_init(struct validator *validator, const rpslsig_config *config, const struct source *source,
@@ -11,12 +9,13 @@ bool validator_init(struct validator *validator, const rpslsig_config *config, c
     validator->source = source;
     validator->has_fixed_time = config_time(config, "at", 0, &validator->fixed_time);
     validator->signers = memo_new(SIGNER_MEMO_BYTES);
-    validator->authorities = memo_new(AUTHORITY_MEMO_BYTES);
-    validator->roots = memo_new(SMALL_MEMO_BYTES);
+    validator->issuers = memo_new(ISSUER_MEMO_BYTES);
     validator->points = memo_new(POINT_MEMO_BYTES);
-    validator->generation = calloc(1, sizeof *validator->generation);
-    if (!validator->generation || !validator->signers || !validator->authorities || !validator->roots ||
-        !validator->points)
+    validator->bad_copies = memo_new(SMALL_MEMO_BYTES);
+    validator->warnings = memo_new(SMALL_MEMO_BYTES);
+    validator->key_finder = key_finder_new(source);
+    if (!validator->signers || !validator->issuers || !validator->points || !validator->bad_copies ||
+        !validator->warnings || !validator->key_finder)
         return no_memory(err);
     return anchors_load(&validator->anchors, config, err);
 }
@@ -24,10 +23,11 @@ bool validator_init(struct validator *validator, const rpslsig_config *config, c
 void validator_free(struct validator *validator)
 {
     memo_free(validator->signers);
-    memo_free(validator->authorities);
-    memo_free(validator->roots);
+    memo_free(validator->issuers);
     memo_free(validator->points);
-    free(validator->generation);
+    memo_free(validator->bad_copies);
+    memo_free(validator->warnings);
+    key_finder_free(validator->key_finder);
     anchors_free(&validator->anchors);
 }
 

@@ -1,110 +1,81 @@
-/* Remembering outcomes. */
 #include "validate/walk.h"
 
-bool lookup_run(const struct validator *validator, const struct attempt *attempt, enum freshness freshness,
-                bool (*walk)(struct lookup *lookup, void *context, rpslsig_error *err), void *context,
-                rpslsig_error *err)
+static void start(struct walk *walk, bool is_second_look)
 {
-    struct lookup lookup = {.validator = validator,
-                            .attempt = attempt,
-                            .freshness = freshness,
-                            .generation = *validator->generation};
-    if (walk(&lookup, context, err))
-        return true;
-    if (freshness == NETWORK_FIRST || validator->source->is_offline || !error_is_verdict(err))
-        return false;
-    return lookup_run(validator, attempt, NETWORK_FIRST, walk, context, err);
+    /* Not an initializer, which would clear the whole message for every signature. */
+    walk->is_second_look = is_second_look;
+    walk->could_be_newer = false;
+    walk->abort.reason = RPSLSIG_NO_REASON;
+    walk->depth = walk->local_work = walk->network_work = 0;
 }
 
-int64_t lookup_now(const struct lookup *lookup)
+bool walk_run(const struct validator *validator, const struct attempt *attempt,
+              bool (*look)(struct walk *walk, void *context), void *context, rpslsig_error *err)
 {
-    return validator_now(lookup->validator);
+    struct walk walk;
+    walk.validator = validator;
+    walk.attempt = attempt;
+    start(&walk, false);
+    if (!look(&walk, context) && walk.could_be_newer && !walk_is_aborted(&walk)) {
+        start(&walk, true);
+        (void)look(&walk, context);
+    }
+    if (walk_is_aborted(&walk))
+        *err = walk.abort;
+    return !walk_is_aborted(&walk);
 }
 
-void lookup_rests_on(struct lookup *lookup, int64_t time)
+bool walk_refuse(struct walk *walk, struct refusal *refusal, enum ground ground, const rpslsig_error *error)
 {
-    if (!lookup->validator->has_fixed_time)
-        lookup->expires_us = earlier(lookup->expires_us, (time + 1) * MICROSECONDS);
+    if (error_is_verdict(error))
+        refusal_weigh(refusal, ground, error);
+    else if (!walk_is_aborted(walk))
+        walk->abort = *error;
+    return false;
 }
 
-static bool is_current(const struct lookup *lookup, const struct outcome *outcome)
+int64_t walk_now(const struct walk *walk)
+{
+    return validator_now(walk->validator);
+}
+
+int64_t walk_expiry(const struct walk *walk, int64_t obtained_us, int64_t end)
+{
+    int64_t due_us = obtained_us + walk->validator->source->refresh_us;
+    return walk->validator->has_fixed_time ? due_us : earlier(due_us, (end + 1) * MICROSECONDS);
+}
+
+bool walk_has_asked(const struct walk *walk, const struct lease *lease)
+{
+    return walk->validator->source->is_offline || lease->asked_us >= walk->attempt->started_us;
+}
+
+bool walk_can_reuse(struct walk *walk, const struct node *node)
 {
     int64_t now_us = clock_now_us();
-    if (now_us < outcome->made_us || now_us >= outcome->expires_us)
+    bool has_asked = true;
+    if (now_us < node->made_us || now_us >= node->expires_us)
         return false;
-    bool is_of_this_attempt = outcome->made_us >= lookup->attempt->started_us;
-    if (lookup->freshness == NETWORK_FIRST)
-        return outcome->is_latest && is_of_this_attempt;
-    return !outcome->fault || is_of_this_attempt;
+    for (; node; node = node->issuer) {
+        if (node->lease && now_us >= node->lease->until_us)
+            return false;
+        has_asked = has_asked && (!node->lease || walk_has_asked(walk, node->lease));
+    }
+    walk->could_be_newer |= !has_asked;
+    return has_asked || !walk->is_second_look;
 }
 
-static struct outcome *recall_current(const struct lookup *lookup, struct memo *memo, struct span key)
+bool walk_should_warn(const struct walk *walk, const char *kind, const char *subject)
 {
-    struct outcome *outcome = memo_get(memo, key);
-    bool is_overtaken =
-        outcome && memo != lookup->validator->points && outcome->generation != *lookup->validator->generation;
-    if (!outcome || (!is_overtaken && is_current(lookup, outcome)))
-        return outcome;
-    shared_release(outcome);
-    return NULL;
+    struct buf key = {0};
+    buf_printf(&key, "%s %s", kind, subject);
+    bool is_first = key.failed || memo_mark(walk->validator->warnings, buf_span(&key));
+    buf_free(&key);
+    return is_first;
 }
 
-static bool complete(struct lookup *lookup, const struct recipe *recipe, struct outcome *outcome,
-                     const void *input, rpslsig_error *err)
+void walk_warn_of_deviations(const struct walk *walk, unsigned deviations, const char *file)
 {
-    int64_t outer_expiry = lookup->expires_us;
-    lookup->expires_us = INT64_MAX;
-    bool is_made = recipe->make(lookup, outcome, input, err);
-    outcome->made_us = clock_now_us();
-    outcome->expires_us =
-        earlier(lookup->expires_us, outcome->made_us + lookup->validator->source->refresh_us);
-    outcome->generation = lookup->generation;
-    outcome->is_latest = lookup->freshness == NETWORK_FIRST;
-    outcome->bytes += recipe->size + (is_made ? 0 : sizeof *err);
-    lookup->expires_us = outer_expiry;
-    if (is_made)
-        return true;
-    if (error_is_abort(err) || (lookup->gave_up && recipe->is_recursive))
-        return false;
-    return outcome_set_fault(outcome, err) || no_memory(err);
-}
-
-static struct outcome *make(struct lookup *lookup, struct memo *memo, const struct recipe *recipe,
-                            struct span key, const void *input, rpslsig_error *err)
-{
-    struct outcome *outcome = shared_new(recipe->size, recipe->destroy, err);
-    if (outcome && complete(lookup, recipe, outcome, input, err) &&
-        memo_put(memo, key, outcome, outcome->bytes, err))
-        return outcome;
-    shared_release(outcome);
-    return NULL;
-}
-
-static struct outcome *make_in_turn(struct lookup *lookup, struct memo *memo, const struct recipe *recipe,
-                                    struct span key, const void *input, rpslsig_error *err)
-{
-    struct claim claim;
-    if (!memo_claim(memo, &claim, key, lookup->attempt, err))
-        return NULL;
-    struct outcome *outcome = recall_current(lookup, memo, key);
-    if (!outcome)
-        outcome = make(lookup, memo, recipe, key, input, err);
-    memo_unclaim(memo, &claim);
-    return outcome;
-}
-
-void *lookup_recall(struct lookup *lookup, struct memo *memo, const struct recipe *recipe, struct span key,
-                    const void *input, rpslsig_error *err)
-{
-    struct outcome *outcome = recall_current(lookup, memo, key);
-    if (!outcome)
-        outcome = (recipe->is_recursive ? make : make_in_turn)(lookup, memo, recipe, key, input, err);
-    if (!outcome)
-        return NULL;
-    lookup->expires_us = earlier(lookup->expires_us, outcome->expires_us);
-    if (!outcome->fault)
-        return outcome;
-    *err = *outcome->fault;
-    shared_release(outcome);
-    return NULL;
+    if (deviations && walk_should_warn(walk, "deviation", file))
+        rules_warn(&walk->validator->rules, deviations, file);
 }

@@ -1,76 +1,53 @@
-/* One walk up a chain: where its files are looked for, and how its results are remembered. */
+/*
+ * One caller's walk up a chain, and whether it deserves a second look.
+ *
+ * The first look uses any current CRL and manifest. If it ends unsatisfied, and a server might have newer
+ * ones than it used, the second asks those servers. What they answer can replace a CRL only by a newer valid
+ * one.
+ */
 #ifndef VALIDATE_WALK_H
 #define VALIDATE_WALK_H
 
-#include "fetch/url.h"
+#include "validate/refusal.h"
+#include "validate/valid_path.h"
 #include "validate/validator.h"
 
-struct lookup {
+struct walk {
     const struct validator *validator;
     const struct attempt *attempt;
-    enum freshness freshness;
-    unsigned generation;
-    int64_t expires_us; /* of the outcome being made: the soonest of all that it rests on */
+    bool is_second_look;
+    bool could_be_newer;
+    rpslsig_error abort; /* once this has a reason, every search stops, and no result counts */
 
-    struct span trail[MAX_CHAIN_DEPTH]; /* the issuers being looked up, to notice a loop */
+    struct span trail[MAX_CHAIN_DEPTH]; /* the issuers being looked for, to notice a loop */
     size_t depth;
-    unsigned work;
-    bool gave_up; /* the failure is this walk's, and says nothing of the CAs on the way */
+    /* Apart, so that a server cannot use up the work that local copies need. */
+    unsigned local_work;
+    unsigned network_work;
 };
 
-/* Runs `walk` with local copies first, and if that fails, again with the network's. */
-bool lookup_run(const struct validator *validator, const struct attempt *attempt, enum freshness freshness,
-                bool (*walk)(struct lookup *lookup, void *context, rpslsig_error *err), void *context,
-                rpslsig_error *err);
-int64_t lookup_now(const struct lookup *lookup);
-/* The outcome being made does not outlast this time. */
-void lookup_rests_on(struct lookup *lookup, int64_t time);
+/* `look` returns whether it is satisfied. False, with `err`, only if the walk was aborted. */
+bool walk_run(const struct validator *validator, const struct attempt *attempt,
+              bool (*look)(struct walk *walk, void *context), void *context, rpslsig_error *err);
 
-/* How to make one kind of outcome. */
-struct recipe {
-    size_t size;
-    void (*destroy)(void *outcome);
-    bool (*make)(struct lookup *lookup, void *outcome, const void *input, rpslsig_error *err);
-    bool is_recursive; /* threads cannot take turns at it: a loop of certificates would deadlock them */
-};
+static inline bool walk_is_aborted(const struct walk *walk)
+{
+    return walk->abort.reason != RPSLSIG_NO_REASON;
+}
 
-/* The outcome under `key`, made now unless `memo` has a current one. NULL, with its fault, if it has one.
- * Keys start with a URL. */
-void *lookup_recall(struct lookup *lookup, struct memo *memo, const struct recipe *recipe, struct span key,
-                    const void *input, rpslsig_error *err);
+/* Weighs `error` into `refusal`, or if it is an abort, ends the walk. Always false. */
+bool walk_refuse(struct walk *walk, struct refusal *refusal, enum ground ground, const rpslsig_error *error);
+int64_t walk_now(const struct walk *walk);
+/* When a copy obtained then, and valid until `end`, must be read again. */
+int64_t walk_expiry(const struct walk *walk, int64_t obtained_us, int64_t end);
 
-/* The normalized URLs of one file. */
-struct url_list {
-    size_t count;
-    char *urls[2 * MAX_URLS_TRIED];
-};
+/* Whether the CA's server has been asked since the attempt began, or cannot be. */
+bool walk_has_asked(const struct walk *walk, const struct lease *lease);
+/* Whether a remembered path may stand in for validating it anew. */
+bool walk_can_reuse(struct walk *walk, const struct node *node);
 
-/* Adds those that may be used, and fails if the list is still empty. */
-bool url_list_add(struct url_list *list, enum url_kind kind, const struct span *urls, size_t count,
-                  rpslsig_error *err);
-bool url_list_has(const struct url_list *list, struct span url);
-void url_list_free(struct url_list *list);
-/* The normalized URL of a CA's publication folder, ending in a slash. */
-char *folder_url_of(const struct cert *ca, rpslsig_error *err);
-
-struct candidate {
-    struct place place;
-    const char *url;
-    struct copy copy;
-    /* The judge sets these. */
-    bool is_conclusive; /* if it came from the network, no older copy may stand in for it */
-    bool wants_retry;
-};
-
-typedef bool judge_fn(struct lookup *lookup, struct candidate *candidate, void *context, rpslsig_error *err);
-
-/* Offers `judge` each copy of a file, place by place, until it accepts one. */
-bool lookup_search(struct lookup *lookup, const struct url_list *list, const char *anchor_name,
-                   judge_fn *judge, void *context, rpslsig_error *err);
-/* Another file from the place that a candidate came from. Free its bytes whatever this returns. */
-bool lookup_get(struct lookup *lookup, const struct url_list *list, struct candidate *candidate,
-                rpslsig_error *err);
-/* Caches an accepted candidate. lookup_search() does that for its own. */
-void lookup_keep(const struct lookup *lookup, const struct candidate *candidate);
+/* True once for each `subject`, however often the file is read. */
+bool walk_should_warn(const struct walk *walk, const char *kind, const char *subject);
+void walk_warn_of_deviations(const struct walk *walk, unsigned deviations, const char *file);
 
 #endif

@@ -22,12 +22,13 @@ def test_loopback_is_refused_by_default(shared, signed, scheme, host):
         assert listener.connections == []
 
 
-def test_an_issuers_url_is_guarded_too(shared):
+def test_an_issuers_url_is_guarded_too(world):
     with Listener() as listener:
         access = {"authorityInfoAccess": f"caIssuers;URI:rsync://127.0.0.1:{listener.port}/m/ca.cer"}
         url = f"rsync://127.0.0.1:{listener.port}/m/lure.cer"
-        text = shared.ca.signer("lure", url=url, extensions=access).forge()
-        expect(run("rpsl-verify", "--json", *shared.trust("--repo", shared.repo), stdin=text), "url-refused", "ca.cer")
+        text = world.ca.signer("lure", url=url, extensions=access).forge()
+        world.path(world.ca.url).unlink()
+        expect(run("rpsl-verify", "--json", *world.trust("--repo", world.repo), stdin=text), "url-refused", "ca.cer")
         assert listener.connections == []
 
 

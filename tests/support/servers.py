@@ -7,7 +7,8 @@ import ssl
 import subprocess
 import threading
 
-from .openssl_pki import openssl
+from . import der
+from .openssl_pki import NOW, openssl, pooled_key
 from .run import wait_until
 
 
@@ -104,6 +105,29 @@ class Handler(http.server.BaseHTTPRequestHandler):
 
     def log_message(self, *_):
         pass
+
+
+def serving(body):
+    return lambda request: request.reply(200, body)
+
+
+def with_edited_dates(request):
+    tree = der.parse((request.server.owner.root / request.path.lstrip("/")).read_bytes())
+    fields = tree[0]
+    is_crl = fields[0].tag == 2
+    times, end = (fields, 4) if is_crl else (fields[4], 1)
+    times[end] = der.utc(NOW - 1)
+    request.reply(200, bytes(tree))
+
+
+# What a server can answer without any key. Each takes the PKI, and gives a route.
+MISDEEDS = {
+    "edited dates": lambda _: with_edited_dates,
+    "another's certificate": lambda world: serving(world.ca.signer("another", "AS64496", key=pooled_key(1)).der),
+    "redirect": lambda _: lambda request: request.reply(302, Location="ftp://localhost/x"),
+    "huge": lambda _: lambda request: request.reply(200, Content_Length=10**9),
+    "error page": lambda _: serving(b"<html>"),
+}
 
 
 class WebServer(Server):

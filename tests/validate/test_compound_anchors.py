@@ -60,7 +60,7 @@ def test_a_revoked_ee(compound, world):
 
 def test_a_foreign_ee(compound, world):
     compound.enclose(world.ta.der, issuer=world.anchor("eta", ""))
-    expect(compound.verify(), "untrusted", "not the external anchor's")
+    expect(compound.verify(), "bad-repository", "not the external anchor's")
     expect(compound.check(), "untrusted", "no --eta issued")
 
 
@@ -123,7 +123,7 @@ def test_the_folder(compound, world):
     expect(compound.verify(), "valid")
     for number in range(15):
         world.put(f"{compound.eta.folder}copy{number}.rta", data)
-    expect(compound.verify(), "limit-exceeded", "16 .rta files")
+    expect(compound.verify(), "bad-repository", "16 .rta files")
     for path in world.path(compound.eta.folder).glob("*.rta"):
         path.unlink()
     expect(compound.verify(), "bad-repository", "no .rta file")

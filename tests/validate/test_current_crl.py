@@ -1,11 +1,12 @@
 """Which CRL and manifest speak for a CA, and what they say of a certificate."""
 
+import shutil
 from pathlib import Path
 
 import pytest
 
 from support.openssl_pki import MANIFEST, NOW
-from support.run import HOUR, expect, pki, stamp
+from support.run import HOUR, expect, pki, run, stamp
 
 
 @pytest.mark.parametrize("level", ["ta", "ca"])
@@ -46,8 +47,6 @@ def test_each_way_of_being_older(world):
     text = world.ee.forge()
     world.ca.publish(5)
     expect(world.verify(text), "valid")
-    world.ca.publish(6, crl=world.ca.crl(4))
-    expect(world.verify(text), "stale", "the CRL is older")
     world.ca.publish(4, crl=world.ca.crl(6), start=NOW - 60)
     expect(world.verify(text), "stale", "the manifest is older")
     world.ca.publish(6, start=NOW - 2 * HOUR)
@@ -122,3 +121,20 @@ def test_listing_is_required_under_each_url_of_the_folder(world):
     ca = world.ta.child("ca", key=world.ca.key, extensions={"subjectInfoAccess": access})
     world.ta.publish()
     expect(world.verify(ca.signer("web", url="https://rpki.test/ca/web.cer").forge()), "unlisted")
+
+
+def test_the_manifest_decides_which_crl_is_current(world):
+    """RFC 9829: the CRL's own number and date do not count, even with the older pair still at hand."""
+    text = world.ee.forge()
+    world.ca.publish(5)
+    shutil.copytree(world.repo, "older")
+    expect(world.verify(text), "valid")
+    world.ca.revoked.append(world.ee)
+    world.ca.publish(6, crl=world.ca.crl(4, start=NOW - 2 * HOUR))
+    expect(world.verify(text, "--repo", "older"), "revoked")
+    expect(run("rpsl-verify", "--json", "--repo", "older", *world.local(), stdin=text), "revoked")
+
+
+def test_a_manifest_from_before_the_certificate_cannot_unlist_it(world):
+    newcomer = world.ca.signer("newcomer", listed=True, start=NOW - 60)
+    expect(world.verify(newcomer.forge()), "stale", "newer than its issuer's manifest")

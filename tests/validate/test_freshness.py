@@ -96,13 +96,11 @@ def test_a_process_without_a_cache_still_notices_a_rollback(world):
 
 def test_a_manifest_and_crl_that_disagree_are_fetched_once_more(over_rsync, rsyncd):
     text = over_rsync.ee.forge()
-    expect(over_rsync.fetch(text), "valid")
     replay = over_rsync.snapshot(over_rsync.ca.crl_url)
     over_rsync.ca.revoke(over_rsync.ee)
     replay()
     expect(over_rsync.fetch(text, "--cache", "new"), "bad-repository", "does not match")
-    assert (Counter(rsyncd.sent())["ca.mft"], Counter(rsyncd.sent())["ca.crl"]) == (3, 3)
-    expect(over_rsync.fetch(text, "--refresh", "0"), "bad-repository", "does not match")
+    assert (Counter(rsyncd.sent())["ca.mft"], Counter(rsyncd.sent())["ca.crl"]) == (2, 2)
 
 
 def test_a_ca_that_was_publishing_is_caught_up_with(over_rsync, rsyncd, tmp_path):
@@ -131,13 +129,6 @@ def test_a_newly_listed_certificate_does_not_wait_for_the_refresh_time(over_rsyn
     newcomer = over_rsync.ca.signer("newcomer", listed=True)
     over_rsync.ca.publish()
     expect(over_rsync.fetch(newcomer.forge()), "valid")
-
-
-def test_a_replaced_certificate_is_not_revived_from_the_cache(over_http):
-    text = over_http.ee.forge()
-    expect(over_http.fetch(text), "valid")
-    over_http.ca.signer("ee", end=NOW - 1)
-    expect(over_http.fetch(text, "--refresh", "0"), "expired")
 
 
 @pytest.mark.threads

@@ -123,7 +123,7 @@ RIPE_POINT = "repository/aca/Kn3R14fXk-TIr1bhl9Tu2Sr2uhM"
         (RIPE_CA, None, "expired"),
         ("repository/ripe-ncc-ta.mft", None, "stale"),
         ("repository/ripe-ncc-ta.crl", "ta/ripe-ncc-ta.cer", "stale"),
-        (RIPE_POINT + ".mft", None, "expired"),
+        (RIPE_POINT + ".mft", None, "stale"),
         (RIPE_POINT + ".crl", RIPE_CA, "stale"),
     ],
 )

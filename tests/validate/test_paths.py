@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from support.forks import branches
 from support.openssl_pki import ALL, INHERIT, NOW, Pki, pooled_key
 from support.run import DAY, HOUR, expect, outcomes, run, stamp
 
@@ -73,7 +74,7 @@ def test_a_chain_to_another_anchor(world):
 
 def test_the_anchors_url_serves_another_key(world):
     world.anchor("ta")
-    expect(world.verify(world.ee.forge()), "untrusted", "not the TAL's")
+    expect(world.verify(world.ee.forge()), "bad-repository", "not the TAL's")
     world.put(world.ta.url, b"<html>")
     expect(world.verify(world.ee.forge()), "bad-repository", "not a certificate")
 
@@ -123,14 +124,18 @@ def test_the_limit_on_depth(tmp_path):
     expect(world.verify(at_depth[15]), "limit-exceeded", "limit of 12")
 
 
-def test_the_limit_on_branching(world):
-    """Sixty mirrors each hold a copy of four certificates that name each other's successors."""
+def test_copies_of_the_same_bytes_are_examined_once(world):
     ca = world.ca
     for depth in range(4):
         ca = ca.child(f"branch{depth}")
-    text = ca.signer("leaf").forge()
-    assert outcomes(world.verify(text, *["--repo", world.repo] * 20)) == ["unlisted"]
-    expect(world.verify(text, *["--repo", world.repo] * 60), "limit-exceeded", "branches")
+    expect(world.verify(ca.signer("leaf").forge(), *["--repo", world.repo] * 60), "unlisted")
+
+
+def test_the_limit_on_branching(world):
+    access = ",".join(f"caIssuers;URI:{url}" for url in branches(world, world.ca))
+    text = world.ca.signer("leaf", extensions={"authorityInfoAccess": access}).forge()
+    world.path(world.ca.url).unlink()
+    expect(world.verify(text), "limit-exceeded", "branches")
 
 
 def test_a_plain_x509_ca(tmp_path):

@@ -1,6 +1,6 @@
 #include "support/unit.h"
 
-#include "validate/walk.h"
+#include "validate/url_list.h"
 
 /* Searching an empty list would fail with no reason to give. */
 START_TEST(a_list_is_never_left_empty)

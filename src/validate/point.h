@@ -1,0 +1,47 @@
+/* What a CA says of its certificates at one time: a CRL, and the manifest that vouches for it (RFC 9286 6).
+ */
+#ifndef VALIDATE_POINT_H
+#define VALIDATE_POINT_H
+
+#include "rpki/manifest.h"
+#include "validate/url_list.h"
+#include "validate/walk.h"
+
+/* It never changes once it is shared, apart from its lease. Release it with shared_release(). */
+struct point {
+    struct shared shared;
+    struct lease *lease; /* ends when the point is freed, since a newer one could then arrive unnoticed */
+    const struct edition *edition; /* the manifest's, or else the CRL's */
+    bool is_from_network;
+    struct crl crl;
+    /* Only where manifests are used. */
+    struct manifest manifest;
+    struct url_list folders;
+    struct url_list crl_urls;
+};
+
+struct point *point_new(rpslsig_error *err);
+/* All that can be said of a manifest without its CRL. `urls` are those that the CA names for it. */
+bool point_set_manifest(struct point *point, const struct walk *walk, const struct cert *ca,
+                        const struct url_list *urls, struct span bytes, rpslsig_error *err);
+/* Whether `bytes` are the CRL that the manifest lists. */
+bool point_check_crl_hash(const struct point *point, struct span bytes, rpslsig_error *err);
+bool point_set_crl(struct point *point, const struct walk *walk, const struct cert *ca, struct span bytes,
+                   rpslsig_error *err);
+
+static inline bool point_has_manifest(const struct point *point)
+{
+    return point->manifest.object.ee != NULL;
+}
+
+/* The last second at which all its parts are current. */
+int64_t point_end(const struct point *point);
+unsigned point_deviations(const struct point *point);
+size_t point_bytes(const struct point *point);
+
+/* Whether the point's CRL is the one that the certificate names. */
+bool point_check_speaks_for(const struct point *point, const struct cert *cert, rpslsig_error *err);
+/* The name of the file at `url` if that is in the point's folder, or else an empty span. */
+struct span point_name_of(const struct point *point, const char *url);
+
+#endif

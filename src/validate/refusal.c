@@ -1,0 +1,26 @@
+#include "validate/refusal.h"
+
+/* Of equals, one that was not checked to the end comes first, since that copy might yet be good. */
+static int doubt_of(const rpslsig_error *error)
+{
+    return reason_status(error->reason) == RPSLSIG_UNVERIFIABLE ? 2 : error->reason == RPSLSIG_LIMIT_EXCEEDED;
+}
+
+void refusal_weigh(struct refusal *refusal, enum ground ground, const rpslsig_error *error)
+{
+    if (error->reason == RPSLSIG_NO_REASON)
+        return;
+    if (!refusal_exists(refusal) || ground > refusal->ground ||
+        (ground == refusal->ground && doubt_of(error) > doubt_of(&refusal->error)))
+        *refusal = (struct refusal){ground, *error};
+}
+
+void refusal_pass_down(struct refusal *refusal)
+{
+    if (refusal->ground >= UNCHECKED)
+        return;
+    if (reason_status(refusal->error.reason) == RPSLSIG_INVALID)
+        error_recast(&refusal->error,
+                     refusal->ground == NO_COPY ? RPSLSIG_FETCH_FAILED : RPSLSIG_BAD_REPOSITORY);
+    refusal->ground = UNCHECKED;
+}
