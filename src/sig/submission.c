@@ -4,6 +4,7 @@
 #include "base/json.h"
 #include "rpsl/key.h"
 #include "rpsl/parse.h"
+#include "sig/replay.h"
 #include "sig/verdict.h"
 
 #define PART_COUNT (RPSLSIG_SUBMISSION_KEY + 1)
@@ -166,58 +167,6 @@ static bool explain_respelling(struct hearing *hearing, rpslsig_error *err)
     return true;
 }
 
-/* A newer signature by the origin's holder does not make up for an older one by the prefix's. */
-static bool is_matched(const rpslsig_verdict *verdict, const rpslsig_signature *stored)
-{
-    bool needs_resource = stored->covers & COVERS_RESOURCE;
-    for (size_t i = 0; i < verdict->signature_count; i++) {
-        const rpslsig_signature *signature = &verdict->signatures[i];
-        if (signature->fields.time >= stored->fields.time &&
-            (!needs_resource || signature->covers & COVERS_RESOURCE))
-            return true;
-    }
-    return false;
-}
-
-/* Anyone on the path to its server can make a certificate look broken. */
-static bool might_be_valid(const struct hearing *hearing, const rpslsig_signature *stored,
-                           const rpslsig_error *fault)
-{
-    if (fault->reason == RPSLSIG_BAD_CERTIFICATE)
-        return stored->fields.time <= validator_now(&hearing->inspection.verifier->validator);
-    return error_is_verdict(fault) && reason_status(fault->reason) == RPSLSIG_UNVERIFIABLE;
-}
-
-static bool check_not_replayed(struct hearing *hearing, const struct rpsl *previous, size_t i,
-                               rpslsig_error *err)
-{
-    struct inspection inspection = hearing->inspection;
-    inspection.policy.required_names = NULL;
-    /* Until it is checked, it may cover anything; most stored signatures are older, and are never checked. */
-    rpslsig_signature stored = {.attribute = i, .covers = COVERS_RESOURCE};
-    bool is_newer =
-        signature_parse(&stored.fields, previous, i, err) && !is_matched(hearing->verdict, &stored);
-    bool has_failed = !is_newer && !stored.fields.names.len;
-    if (is_newer) {
-        signature_clear(&stored);
-        stored = (rpslsig_signature){.attribute = i};
-        has_failed = !verify_signature(&inspection, previous, &stored, err);
-    }
-    if (is_newer && !has_failed && !is_matched(hearing->verdict, &stored)) {
-        buf_printf(&hearing->report,
-                   "The stored version has a valid signature of %s, newer than those submitted, so "
-                   "this may be a replay. Sign the object again.\n",
-                   time_text(stored.fields.time).text);
-        object_to(hearing, RPSLSIG_REFUSE, NULL);
-    } else if (has_failed && might_be_valid(hearing, &stored, err)) {
-        buf_printf(&hearing->report,
-                   "The stored version has a newer signature that could not be checked: %s\n", err->message);
-        object_to(hearing, RPSLSIG_TRY_LATER, NULL);
-    }
-    signature_clear(&stored);
-    return !has_failed || error_is_verdict(err);
-}
-
 static bool compare_with(struct hearing *hearing, const struct rpsl *previous, rpslsig_error *err)
 {
     const rpslsig_verdict *verdict = hearing->verdict;
@@ -231,11 +180,10 @@ static bool compare_with(struct hearing *hearing, const struct rpsl *previous, r
     if (done && previous->signature_count > verdict->signature_count)
         buf_printf(&hearing->report, "This removes %s.\n",
                    verdict->signature_count ? "a signature" : "the signature: the object is now unsigned");
-    if (verdict->status != RPSLSIG_VALID || previous->signature_count > MAX_SIGNATURES)
+    if (!done || verdict->status != RPSLSIG_VALID ||
+        replay_check(&hearing->inspection, verdict, previous, err))
         return done;
-    for (size_t i = 0; done && (i = rpsl_find(previous, SIGNATURE_NAME, i)) < previous->count; i++)
-        done = check_not_replayed(hearing, previous, i, err);
-    return done;
+    return error_is_verdict(err) && object_to(hearing, RPSLSIG_REFUSE, err->message);
 }
 
 static bool compare_with_previous(struct hearing *hearing, rpslsig_error *err)

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 from support.openssl_pki import NOW, ROUTE, pooled_key
-from support.run import HOUR, run, stamp
+from support.run import HOUR, expect, run, stamp
+from support.servers import MISDEEDS
 
 
 def decide(pki, text, *options, previous=None):
@@ -103,14 +104,15 @@ def test_replays(shared):
         assert_decision(decide(shared, text, previous=previous), 0, "accepted")
 
 
-def test_a_stored_signature_that_is_no_longer_valid_protects_nothing(shared):
-    for previous in (at(shared.ee, 2, ROUTE, "--expires", "1h"), ROUTE + "signature: junk\n", "route: x\n"):
+def test_a_stored_signature_that_has_ended_or_not_begun_guards_nothing(shared):
+    ended, future = at(shared.ee, 2, ROUTE, "--expires", "1h"), shared.ee.forge(t=NOW + 99 * HOUR)
+    for previous in (ended, future, ROUTE + "signature: junk\n", "route: x\n"):
         assert_decision(decide(shared, at(shared.ee, 3), previous=previous), 0, "accepted")
 
 
 def test_a_newer_stored_signature_that_cannot_be_checked(shared):
     previous = shared.ee.forge(url=shared.base + "gone.cer", t=NOW - HOUR)
-    assert_decision(decide(shared, at(shared.ee, 3), previous=previous), 3, "try again later")
+    assert_decision(decide(shared, at(shared.ee, 3), previous=previous), 1, "replay")
     assert_decision(decide(shared, at(shared.ee, 0), previous=previous), 0, "accepted")
 
 
@@ -148,10 +150,44 @@ def test_garbling_the_source_does_not_shed_its_required_attributes(shared, signe
     assert_decision(decide(shared, signed + "source: TEST\n", "--config", "config"), 1, "one plain source")
 
 
-def test_a_garbled_certificate_does_not_open_the_way_to_a_replay(shared):
-    url = shared.base + "garbled.cer"
-    shared.put(url, b"<html>")
-    assert_decision(decide(shared, at(shared.ee, 3), previous=shared.ee.forge(url=url)), 3, "could not be checked")
-    assert_decision(
-        decide(shared, at(shared.ee, 3), previous=shared.ee.forge(url=url, t=NOW + 99 * HOUR)), 0, "accepted"
-    )
+@pytest.mark.parametrize("misdeed", [*MISDEEDS, "revoked"])
+@pytest.mark.parametrize("cache", ["cold", "warm"])
+def test_no_answer_of_a_server_releases_the_guard(over_http, httpd, cache, misdeed):
+    world = over_http
+    newer = world.ca.signer("newer", key=pooled_key(1))
+    Path("previous").write_text(at(newer, 2))
+    expect(world.fetch(at(newer, 2), "--cache", "warm"), "valid")
+    if misdeed == "revoked":
+        world.ca.revoke(newer)
+    else:
+        httpd.routes["newer.cer"] = MISDEEDS[misdeed](world)
+    options = ["--submission", "--previous", "previous", "--cache", cache, "--refresh", "0"]
+    assert_decision(world.fetch(at(world.ee, 3), *options), 1, "replay")
+    assert_decision(world.fetch(at(world.ee, 1), *options), 0, "accept")
+
+
+def test_the_origins_holder_renews_their_own_signature(world):
+    first, second = (world.ca.signer(name, "AS64496", key=pooled_key(1)) for name in ("first", "second"))
+    prefix = at(world.ee, 4)
+    stored, renewed = at(first, 3, prefix), at(second, 1, prefix)
+    assert_decision(decide(world, renewed, previous=stored), 0, "accepted")
+    assert_decision(decide(world, stored, previous=renewed), 1, "replay")
+    assert_decision(decide(world, at(second, 1, at(world.ee, 5)), previous=stored), 1, "replay")
+    assert_decision(decide(world, renewed, previous=at(world.ee, 2, prefix)), 1, "Have the prefix's holder sign")
+    world.path(first.url).unlink()
+    assert_decision(decide(world, renewed, previous=stored), 1, "Have the prefix's holder sign")
+    assert_decision(decide(world, at(second, 1, at(world.ee, 2)), previous=stored), 0, "accepted")
+
+
+def test_where_either_holder_will_do(world):
+    first, second = (world.ca.signer(name, "AS64496", key=pooled_key(1)) for name in ("first", "second"))
+    either = ["--coverage", "either"]
+    assert_decision(decide(world, at(second, 1), *either, previous=at(world.ee, 2)), 1, "replay")
+    world.ca.revoke(first)
+    assert_decision(decide(world, at(second, 1), *either, previous=at(first, 2)), 0, "accepted")
+    assert_decision(decide(world, at(second, 3), *either, previous=at(first, 2)), 1, "replay")
+    assert_decision(decide(world, at(second, 1, at(world.ee, 3)), *either, previous=at(first, 2)), 1, "replay")
+
+
+def test_many_stored_signatures_still_guard(shared):
+    assert_decision(decide(shared, at(shared.ee, 3), previous=at(shared.ee, 2) + "signature: x\n" * 20), 1, "replay")
