@@ -63,6 +63,7 @@ struct cert {
     struct locations notify;
     struct resources resources;
     unsigned deviations;
+    struct span unknown_extension; /* the OID of one that is not critical, if there is any */
 };
 
 enum cert_role {

@@ -215,9 +215,13 @@ bool cert_decode_extensions(struct cert *cert, struct span extensions, rpslsig_e
         if (!x509_take_extension(&extensions, &extension, err))
             return false;
         const struct known_extension *known = find_known(extension.oid);
-        if (!known)
-            return bad_cert(err, "extension %s is outside the profile (RFC 6487 4.8, RFC 5280 4.2)",
+        if (!known && extension.is_critical)
+            return bad_cert(err, "critical extension %s is outside the profile (RFC 6487 4.8, RFC 5280 4.2)",
                             der_oid_text(extension.oid).text);
+        if (!known) {
+            cert->unknown_extension = extension.oid;
+            continue;
+        }
         if (cert->extensions & known->flag)
             return bad_cert(err, "the %s extension occurs twice (RFC 5280 4.2)", known->name);
         cert->extensions |= known->flag;

@@ -9,6 +9,32 @@ static int compare_serials(const void *a, const void *b)
     return span_compare(((const struct revocation *)a)->serial, ((const struct revocation *)b)->serial);
 }
 
+/* These make a CRL a partial one, so they are never ignored, critical or not. */
+static bool limits_scope(struct span oid)
+{
+    return span_equal(oid, SPAN(OID_DELTA_CRL)) || span_equal(oid, SPAN(OID_ISSUING_POINT));
+}
+
+static bool pass_over(struct crl *crl, struct extension extension, rpslsig_error *err)
+{
+    if (extension.is_critical || limits_scope(extension.oid))
+        return bad_cert(err, "CRL extension %s is outside the profile (RFC 6487 5)",
+                        der_oid_text(extension.oid).text);
+    crl->unknown_extension = extension.oid;
+    return true;
+}
+
+static bool decode_entry_extensions(struct crl *crl, struct span rest, rpslsig_error *err)
+{
+    struct span extensions = {0};
+    if (!der_only(rest, DER_SEQUENCE, &extensions) || !extensions.len)
+        return bad_cert(err, "a CRL entry has extensions that are malformed (RFC 5280 5.1)");
+    for (struct extension extension; extensions.len;)
+        if (!x509_take_extension(&extensions, &extension, err) || !pass_over(crl, extension, err))
+            return false;
+    return true;
+}
+
 static bool decode_revocations(struct crl *crl, struct span entries, rpslsig_error *err)
 {
     crl->revocations = calloc(der_count(entries) + 1, sizeof *crl->revocations);
@@ -22,8 +48,8 @@ static bool decode_revocations(struct crl *crl, struct span entries, rpslsig_err
         if (!x509_take_serial(&entry, &revocation->serial, err) ||
             !x509_take_time(&entry, "a revocation date", "5.1.2.6", &revocation->time, err))
             return false;
-        if (entry.len)
-            return bad_cert(err, "a CRL entry has extensions (RFC 6487 5)");
+        if (entry.len && !decode_entry_extensions(crl, entry, err))
+            return false;
         is_sorted = is_sorted && (!crl->count || compare_serials(revocation - 1, revocation) <= 0);
         crl->count++;
     }
@@ -37,8 +63,7 @@ static bool decode_extension(struct crl *crl, struct extension extension, rpslsi
     bool is_number = span_equal(extension.oid, SPAN(OID_CRL_NUMBER));
     struct span *target = is_number ? &crl->edition.number : &crl->authority_key;
     if (!is_number && !span_equal(extension.oid, SPAN(OID_AUTHORITY_KEY_ID)))
-        return bad_cert(err, "CRL extension %s is outside the profile (RFC 6487 5)",
-                        der_oid_text(extension.oid).text);
+        return pass_over(crl, extension, err);
     if (target->len)
         return bad_cert(err, "a CRL extension occurs twice (RFC 6487 5)");
     if (extension.is_critical)
@@ -128,7 +153,8 @@ static bool check_issuer(const struct crl *crl, const struct cert *issuer, rpsls
 bool crl_check(const struct crl *crl, const struct cert *issuer, const struct rules *rules, int64_t now,
                rpslsig_error *err)
 {
-    if (!rules_allow(rules, crl->deviations, err) || !check_issuer(crl, issuer, err))
+    if (!rules_allow(rules, crl->deviations, err) ||
+        !rules_allow_extension(rules, crl->unknown_extension, err) || !check_issuer(crl, issuer, err))
         return fail_as(err, RPSLSIG_BAD_REPOSITORY);
     return edition_check_current(&crl->edition, now, "CRL", "RFC 5280 5.1.2.5", err);
 }

@@ -25,6 +25,7 @@ struct crl {
     struct revocation *revocations; /* sorted by serial */
     size_t count;
     unsigned deviations;
+    struct span unknown_extension; /* the OID of one that is not critical, the CRL's or an entry's */
 };
 
 /* Copies `der` into a zeroed `crl`. Call crl_free() whatever it returns. */

@@ -1,6 +1,7 @@
 #include "rpki/deviations.h"
 
 #include "config/config.h"
+#include "der/der.h"
 
 /* In the order of their bits. */
 static const char *const descriptions[] = {
@@ -20,6 +21,15 @@ bool rules_allow(const struct rules *rules, unsigned deviations, rpslsig_error *
     if (rules->strict && deviations)
         return fail(err, RPSLSIG_BAD_CERTIFICATE, "%s, which --strict refuses",
                     descriptions[__builtin_ctz(deviations)]);
+    return true;
+}
+
+bool rules_allow_extension(const struct rules *rules, struct span oid, rpslsig_error *err)
+{
+    if (rules->strict && oid.data)
+        return fail(err, RPSLSIG_BAD_CERTIFICATE,
+                    "extension %s is outside the profile (RFC 6487 4.8, 5), which --strict refuses",
+                    der_oid_text(oid).text);
     return true;
 }
 

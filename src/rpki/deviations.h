@@ -3,6 +3,7 @@
 #define RPKI_DEVIATIONS_H
 
 #include "base/error.h"
+#include "base/span.h"
 
 enum {
     DEVIATION_BER = 1 << 0,
@@ -19,6 +20,9 @@ struct rules {
 struct rules rules_from_config(const rpslsig_config *config);
 /* Refuses deviations when strict. */
 bool rules_allow(const struct rules *rules, unsigned deviations, rpslsig_error *err);
+/* The same for an unknown extension that is not critical, which otherwise does not even warn (RFC 5280 4.2).
+ */
+bool rules_allow_extension(const struct rules *rules, struct span oid, rpslsig_error *err);
 /* For a file that has validated: strangers' files cannot fill a log. */
 void rules_warn(const struct rules *rules, unsigned deviations, const char *file);
 

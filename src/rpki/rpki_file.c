@@ -11,11 +11,30 @@ static const char *const extensions[] = {
     [FILE_ROA] = ".roa",  [FILE_TRUST_ANCHOR] = ".rta",
 };
 
+struct other_kind {
+    const char *extension;
+    const char *name;
+    struct span content_type;
+};
+
+static const struct other_kind router_cert = {".cer", "a BGPsec router certificate (RFC 8209)", {0}};
+static const struct other_kind other_objects[] = {
+    {".asa", "an ASPA", SPAN_INIT(OID_CONTENT "\x31")},
+    {".gbr", "a Ghostbusters record (RFC 6493)", SPAN_INIT(OID_CONTENT "\x23")},
+    {".sig", "a signed checklist (RFC 9323)", SPAN_INIT(OID_CONTENT "\x30")},
+    {".tak", "a trust anchor key (RFC 9691)", SPAN_INIT(OID_CONTENT "\x32")},
+    {".spl", "a signed prefix list", SPAN_INIT(OID_CONTENT "\x33")},
+};
+
+static bool has_oid(struct span der, struct span oid)
+{
+    return memmem(der.data, der.len, oid.data, oid.len) != NULL;
+}
+
 static bool starts_with_oid(struct span der, struct span oid)
 {
     /* The content types come within the first few elements. */
-    der = span_upto(der, 80);
-    return memmem(der.data, der.len, oid.data, oid.len) != NULL;
+    return has_oid(span_upto(der, 80), oid);
 }
 
 static enum file_type guess_type(struct span der)
@@ -33,6 +52,16 @@ static enum file_type guess_type(struct span der)
     return is_crl ? FILE_CRL : FILE_CERT;
 }
 
+static const struct other_kind *find_other_kind(struct span der, enum file_type type, bool is_named_so)
+{
+    if (type == FILE_CERT)
+        return has_oid(der, SPAN(OID_EC_KEY)) && has_oid(der, SPAN(OID_BGPSEC_ROUTER)) ? &router_cert : NULL;
+    for (size_t i = 0; !is_named_so && type == FILE_ROA && i < COUNT(other_objects); i++)
+        if (starts_with_oid(der, other_objects[i].content_type))
+            return &other_objects[i];
+    return NULL;
+}
+
 bool rpki_file_read(struct rpki_file *file, const char *path, rpslsig_error *err)
 {
     *file = (struct rpki_file){.path = path};
@@ -42,13 +71,21 @@ bool rpki_file_read(struct rpki_file *file, const char *path, rpslsig_error *err
     (void)pem_unwrap(&file->der, "CERTIFICATE");
     (void)pem_unwrap(&file->der, "X509 CRL");
     file->type = guess_type(buf_span(&file->der));
-    for (size_t i = 0; i < COUNT(extensions); i++)
-        if (span_ends(span_str(path), span_str(extensions[i])))
+    bool is_named = false;
+    for (size_t i = 0; i < COUNT(extensions); i++) {
+        if (span_ends(span_str(path), span_str(extensions[i]))) {
             file->type = (enum file_type)i;
+            is_named = true;
+        }
+    }
+    file->other = find_other_kind(buf_span(&file->der), file->type, is_named);
+    if (file->other)
+        return fail(err, RPSLSIG_UNSUPPORTED, "this is %s, which rpslsig does not read; it may well be sound",
+                    file->other->name);
     return buf_ok(&file->der, err);
 }
 
 const char *rpki_file_type_name(const struct rpki_file *file)
 {
-    return extensions[file->type] + 1;
+    return (file->other ? file->other->extension : extensions[file->type]) + 1;
 }

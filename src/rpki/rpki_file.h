@@ -6,13 +6,18 @@
 
 enum file_type { FILE_CERT, FILE_CRL, FILE_MANIFEST, FILE_ROA, FILE_TRUST_ANCHOR };
 
+/* A kind of RPKI file that no path to a signing certificate needs. */
+struct other_kind;
+
 struct rpki_file {
     const char *path;
     enum file_type type;
+    const struct other_kind *other; /* if set, `type` means nothing */
     struct buf der;
 };
 
-/* Reads PEM or DER. The type is the extension's, or failing that, what the contents look like. */
+/* Reads PEM or DER. The type is the extension's, or failing that, what the contents look like. Other
+ * kinds of RPKI file fail with RPSLSIG_UNSUPPORTED. */
 bool rpki_file_read(struct rpki_file *file, const char *path, rpslsig_error *err);
 /* As its extension. */
 const char *rpki_file_type_name(const struct rpki_file *file);

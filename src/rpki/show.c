@@ -168,7 +168,7 @@ char *rpslsig_pki_show(const char *path, unsigned flags, rpslsig_error *err)
     };
     struct rpki_file file;
     struct report report = {.is_json = flags & RPSLSIG_JSON};
-    bool done = rpki_file_read(&file, path, err);
+    bool done = rpki_file_read(&file, path, err) || (file.other && fail_in(err, "%s", path));
     if (done) {
         report_open_group(&report, NULL);
         report_text(&report, "file", span_str(path));

@@ -6,7 +6,7 @@ import pytest
 
 from support import der
 from support.der import NULL, TRUE, Node, bits, explicit, implicit, integer, octets, oid, printable, seq
-from support.openssl_pki import NOW, resign
+from support.openssl_pki import ASPA, NOW, resign
 from support.run import DAY, expect, pki
 from support.spoil import (
     AIA,
@@ -91,7 +91,7 @@ BAD_SIGNERS = [
     (insert(0, 7, implicit(1, b"\0")), "unique identifier"),
     (remove(0, 7), "extensions are missing"),
     (insert(0, 7, 0, 0, 1, Node(1, b"\0")), "extension is not in DER"),
-    (extension("2.5.29.33", seq()), "2.5.29.33 is outside the profile"),
+    (extension("2.5.29.33", seq(), critical=True), "2.5.29.33 is outside the profile"),
     (extension(EKU, seq(oid("1.3.6.1.5.5.7.3.30"))), "extended key usage"),
     (extension(BASIC, seq(), critical=True), "without cA"),
     (extension(BASIC, seq(TRUE), critical=True), "only an end-entity certificate may sign"),
@@ -240,3 +240,28 @@ def test_deviations_warn_unless_strict(shared, signed, edit, words):
     assert words in lenient.err
     expect(shared.check(path, "--strict"), "bad-certificate", words)
     expect(shared.verify(signed, "--strict", "--pin", path), "bad-certificate", words)
+
+
+@pytest.mark.parametrize("level", ["ee", "ca", "ta"])
+def test_an_unknown_extension_is_ignored_unless_strict(world, level):
+    cert, issuer = {"ee": (world.ee, world.ca), "ca": (world.ca, world.ta), "ta": (world.ta, world.ta)}[level]
+    data = Path(spoiled(cert, issuer, extension("2.5.29.33", seq()))).read_bytes()
+    world.put(cert.url, data)
+    if level == "ca":
+        world.ta.listed["ca.cer"] = data
+        world.ta.publish()
+    lenient = world.verify(world.ee.forge())
+    assert (expect(lenient, "valid")["status"], lenient.err) == ("valid", "")
+    expect(world.verify(world.ee.forge(), "--strict"), "bad-certificate", "2.5.29.33 is outside the profile")
+
+
+def test_other_kinds_of_file_are_unsupported_and_not_broken(shared):
+    Path("AS64496.asa").write_bytes(shared.ca.object_signer(shared.base + "x").sign_object(ASPA, seq()))
+    tree = der.parse(shared.ee.der)
+    extension(EKU, seq(oid("1.3.6.1.5.5.7.3.30")))(tree)
+    tree[0][6] = seq(seq(oid("1.2.840.10045.2.1"), oid("1.2.840.10045.3.1.7")), bits(b"\x04" + bytes(64)))
+    Path("router.cer").write_bytes(resign(tree, shared.ca.key))
+    assert expect(shared.check("AS64496.asa"), "unsupported", "an ASPA")["type"] == "asa"
+    expect(shared.check("router.cer"), "unsupported", "router certificate")
+    assert "AS64496.asa: this is an ASPA" in pki("show", "AS64496.asa", code=1).err
+    expect(shared.check(Path("AS64496.asa").rename("misnamed.roa")), "malformed-object", "not that of a ROA")

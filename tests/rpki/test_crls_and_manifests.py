@@ -37,6 +37,9 @@ BAD_CRLS = [
     (revoking(integer(900), der.utc(NOW), seq()), "entry has extensions"),
     (remove(0, 5), "extensions are missing"),
     (extension("2.5.29.27", integer(1)), "2.5.29.27 is outside the profile"),
+    (extension("2.5.29.28", seq()), "2.5.29.28 is outside the profile"),
+    (extension("2.5.29.18", seq(), critical=True), "2.5.29.18 is outside the profile"),
+    (revoking(integer(900), der.utc(NOW), seq(seq(oid("2.5.29.29"), der.TRUE, octets(seq())))), "2.5.29.29 is outside"),
     (twice(CRL_NUMBER), "occurs twice"),
     (flip_critical(CRL_NUMBER), "is critical"),
     (without(AKI), "no authority key identifier"),
@@ -66,6 +69,18 @@ def test_bad_crls(reused, edit, words):
     world.ca.publish(crl=spoiled_crl(world.ca, edit))
     expect(world.verify(text), "bad-repository", words)
     expect(world.check(world.path(world.ca.crl_url), "--issuer", world.ca.pem), "malformed-object", words)
+
+
+def test_unknown_extensions_of_a_crl_are_ignored_unless_strict(reused):
+    world, text = reused
+    reason = seq(seq(oid("2.5.29.21"), octets(b"\x0a\x01\x01")))
+    for edit, outcome in [
+        (extension("2.5.29.18", seq()), "valid"),
+        (revoking(integer(world.ee.serial), der.utc(NOW), reason), "revoked"),
+    ]:
+        world.ca.publish(crl=spoiled_crl(world.ca, edit))
+        expect(world.verify(text), outcome)
+        expect(world.verify(text, "--strict"), "bad-repository", "outside the profile")
 
 
 def test_a_forged_crl(reused):

@@ -14,7 +14,7 @@ NOW = int(time.time())
 ALL = "0.0.0.0/0 ::/0 AS0-4294967295"
 HELD = "192.0.2.0/24 2001:db8::/32 AS64496-64500"
 INHERIT = "IPv4:inherit IPv6:inherit AS:inherit"
-MANIFEST, ROA, TRUST_ANCHOR = (f"1.2.840.113549.1.9.16.1.{n}" for n in (26, 24, 33))
+MANIFEST, ROA, TRUST_ANCHOR, ASPA = (f"1.2.840.113549.1.9.16.1.{n}" for n in (26, 24, 33, 49))
 ROUTE = "route: 192.0.2.0/24\norigin: AS64496\nmnt-by: EXAMPLE-MNT\nsource: TEST\n"
 
 CONFIG = """

@@ -74,7 +74,7 @@ RULES = {
     r"(ROA|MFT)Version": "version is given",
     r"(ROA|MFT)WrongType": "eContentType",
     r"ROAIP": "does not hold",
-    r"CRLEntry": "entry has extensions",
+    r"CRLEntry": "outside the profile",
     r"CRLNoAKI": "no authority key identifier",
     r"CRLNoCRLNum": "no CRL number",
     r"CRL(No)?Version": "not version 2",
@@ -135,3 +135,9 @@ def test_ripe_is_valid_at_its_date_and_not_today(name, issuer, today):
 
 def test_ripes_ber_manifests_are_refused_when_strict():
     expect(check_ripe(RIPE_CA, "--strict", "--at", "2019-04-06T12:00:00Z"), "bad-repository", "BER")
+
+
+@pytest.mark.parametrize("pattern", ["*.asa", "ROUTER-*.cer"])
+def test_krills_other_files_are_unsupported(pattern):
+    (path,) = (VECTORS / "krill/mirror").rglob(pattern)
+    expect(check(path, "--tal", VECTORS / "krill/testbed.tal"), "unsupported")
