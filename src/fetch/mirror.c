@@ -31,12 +31,26 @@ static bool add_matches(struct names *roots, const char *folder, const char *pat
     return done;
 }
 
+#define HEX "[0-9A-Fa-f]"
+
+/* What a validator has accepted comes before what it has only fetched. */
+static const char *const layouts[] = {
+    "store/*",                       /* routinator dump */
+    "rsync",                         /* that, and Routinator's own folder */
+    "rrdp/*/rsync/rsync:",           /* routinator dump, of RRDP */
+    "*.tal/rsync",                   /* FORT 1.6 */
+    HEX HEX HEX HEX HEX HEX HEX HEX, /* FORT 1.5, of RRDP */
+    ".rrdp/*",                       /* rpki-client, of RRDP: the files that no manifest lists */
+};
+
 bool mirror_add_roots(struct names *roots, const char *folder, rpslsig_error *err)
 {
     if (!path_is_folder(folder))
         return fail(err, RPSLSIG_USAGE, "%s: the --repo folder does not exist", folder);
-    return names_add(roots, span_str(folder), err) && add_matches(roots, folder, "rsync", err) &&
-           add_matches(roots, folder, "store/*", err) && add_matches(roots, folder, "*.tal/rsync", err);
+    bool done = names_add(roots, span_str(folder), err);
+    for (size_t i = 0; done && i < COUNT(layouts); i++)
+        done = add_matches(roots, folder, layouts[i], err);
+    return done;
 }
 
 static bool fail_to_open(const char *name, rpslsig_error *err)
@@ -118,7 +132,10 @@ static bool read_anchor(const char *root, const struct url *url, const char *nam
         return true;
     if (err->reason != RPSLSIG_NO_REASON)
         return false;
-    struct digest digest = sha256(buf_span(&url->text));
+    /* Routinator doubles the slash after the host of an HTTPS URL. */
+    struct path hashed = path_format("%.*s%s%s", (int)url->origin_len, url_text(url),
+                                     url->scheme == SCHEME_RSYNC ? "" : "/", url_text(url) + url->origin_len);
+    struct digest digest = sha256(span_str(hashed.text));
     struct span authority = url_authority(url);
     char hash[2 * SHA256_BYTES + 1];
     hex_write(hash, BYTES_OF(digest));
