@@ -132,7 +132,7 @@ static const struct subcommand subcommands[] = {
       "  --issuer CERT            the CA of a CRL, which names none\n"
       "  --tal FILE|DIR, --ta FILE, --eta FILE, --at TIME, --strict, --no-manifests\n"
       "  --repo DIR, --offline, --allow-private, --timeout 30, --refresh 10m,\n"
-      "  --tls-ca FILE, --cache DIR, --cache-size 256M     as for rpsl-verify\n" COMMON_HELP,
+      "  --tls-ca FILE, --proxy URL, --cache DIR, --cache-size 256M   as rpsl-verify\n" COMMON_HELP,
       OPTIONS(TRUST_OPTIONS, "issuer=", "json")},
      check,
      NULL},

@@ -10,7 +10,7 @@ enum { EXIT_REFUSED = 1, EXIT_TROUBLE = 2, EXIT_UNVERIFIABLE = 3 };
 /* Options are configuration keys. One that takes a value ends in "=". */
 #define TRUST_OPTIONS                                                                                \
     "tal=", "ta=", "eta=", "repo=", "cache=", "cache-size=", "refresh=", "offline", "allow-private", \
-        "timeout=", "tls-ca=", "at=", "strict", "no-manifests"
+        "timeout=", "tls-ca=", "proxy=", "at=", "strict", "no-manifests"
 
 #define NO_SIGNABLE_OBJECT "no route, route6, aut-num, as-block, inetnum or inet6num object"
 

@@ -1,5 +1,8 @@
 #include "fetch/address.h"
 
+#include <arpa/inet.h>
+#include <stdio.h>
+
 #include "base/notation.h"
 
 /* From IANA's special-purpose address registries. The first match counts. */
@@ -27,6 +30,7 @@ static const struct {
     {"::/128", "unspecified"},
     {"::1/128", "loopback"},
     {"::ffff:0:0/96", "IPv4-mapped"},
+    {"64:ff9b:1::/48", "local-use NAT64"},
     {"2001::/23", "reserved"},
     {"2001:db8::/32", "documentation"},
     {"2002::/16", "6to4"},
@@ -63,13 +67,47 @@ bool fail_not_public(const char *kind, rpslsig_error *err)
                 kind);
 }
 
-bool address_check_literal(struct span host, rpslsig_error *err)
+static struct span without_final_dot(const char *host)
 {
-    struct address address = {.family = span_has(host, ':') ? FAMILY_IPV6 : FAMILY_IPV4};
-    const char *kind =
-        number_parse(address.family, host, &address.number) ? address_special_kind(address) : NULL;
+    struct span name = span_str(host);
+    return span_upto(name, name.len - span_ends(name, SPAN(".")));
+}
+
+/* In every spelling that a resolver takes, such as 127.1 and 0x7f000001. */
+static bool parse_literal(const char *host, struct address *address)
+{
+    char text[256];
+    struct in_addr ipv4;
+    address->family = strchr(host, ':') ? FAMILY_IPV6 : FAMILY_IPV4;
+    if (address->family == FAMILY_IPV6)
+        return number_parse(FAMILY_IPV6, span_str(host), &address->number);
+    (void)snprintf(text, sizeof text, "%.*s", (int)without_final_dot(host).len, host);
+    if (!inet_aton(text, &ipv4))
+        return false;
+    address->number = (struct number){0, ntohl(ipv4.s_addr)};
+    return true;
+}
+
+bool address_check_literal(const char *host, rpslsig_error *err)
+{
+    struct address address;
+    const char *kind = parse_literal(host, &address) ? address_special_kind(address) : NULL;
     if (kind)
         return fail_not_public(kind, err);
+    return true;
+}
+
+bool address_check_name(const char *host, rpslsig_error *err)
+{
+    static const struct span local[] = {SPAN_INIT(".localhost"), SPAN_INIT(".local"), SPAN_INIT(".internal"),
+                                        SPAN_INIT(".home.arpa")};
+    struct span name = without_final_dot(host);
+    struct address unused;
+    bool is_local = !span_has(name, '.') && !parse_literal(host, &unused);
+    for (size_t i = 0; i < COUNT(local); i++)
+        is_local |= span_ends(name, local[i]);
+    if (is_local)
+        return fail_not_public("a local name", err);
     return true;
 }
 

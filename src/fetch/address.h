@@ -19,10 +19,18 @@ struct addresses {
     struct address items[MAX_ADDRESSES];
 };
 
+static inline bool address_equal(struct address a, struct address b)
+{
+    return a.family == b.family && number_compare(a.number, b.number) == 0;
+}
+
 /* NULL for a public address; otherwise what it is, such as "loopback". */
 const char *address_special_kind(struct address address);
-/* Fails with RPSLSIG_URL_REFUSED if `host` is itself an address, and not a public one. */
-bool address_check_literal(struct span host, rpslsig_error *err);
+/* Both fail with RPSLSIG_URL_REFUSED, and look nothing up. The first refuses a host that is itself an
+ * address, and not a public one. The second, for when a proxy does the looking up, refuses names that are
+ * local by their form. */
+bool address_check_literal(const char *host, rpslsig_error *err);
+bool address_check_name(const char *host, rpslsig_error *err);
 bool fail_not_public(const char *kind, rpslsig_error *err);
 /* False if it is no IP address. */
 bool address_from_socket(const struct sockaddr *socket, struct address *address);

@@ -50,7 +50,7 @@ static _Noreturn void become(const struct child *child, int output)
     /* A daemon may have closed 0 to 2, so the pipe is moved out of their way first. */
     output = fcntl(output, F_DUPFD, 3);
     int null = open("/dev/null", O_RDWR);
-    if (output < 0 || null < 0 || dup2(null, STDIN_FILENO) < 0 || dup2(null, STDERR_FILENO) < 0 ||
+    if (output < 0 || null < 0 || dup2(null, STDIN_FILENO) < 0 || dup2(output, STDERR_FILENO) < 0 ||
         dup2(output, STDOUT_FILENO) < 0)
         _exit(127);
     close_above_stderr();

@@ -18,7 +18,8 @@ struct child {
     int64_t deadline_us;
 };
 
-/* Gives its exit status, and the first MiB of its output. It and its children are gone when this returns. */
+/* Gives its exit status, and the first MiB of its output and messages. It and its children are gone when this
+ * returns. */
 bool child_run(const struct child *child, int *status, struct buf *output, rpslsig_error *err);
 
 #endif

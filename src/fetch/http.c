@@ -68,8 +68,7 @@ static curl_socket_t on_socket(void *context, curlsocktype purpose, struct curl_
     const struct addresses *allowed = &((struct exchange *)context)->transfer->addresses;
     struct address address;
     for (size_t i = 0; address_from_socket(&target->addr, &address) && i < allowed->count; i++)
-        if (allowed->items[i].family == address.family &&
-            number_compare(allowed->items[i].number, address.number) == 0)
+        if (address_equal(allowed->items[i], address))
             return socket(target->family, target->socktype | SOCK_CLOEXEC, target->protocol);
     return CURL_SOCKET_BAD;
 }
@@ -77,7 +76,7 @@ static curl_socket_t on_socket(void *context, curlsocktype purpose, struct curl_
 static bool pin_addresses(const struct transfer *transfer, struct curl_slist **list)
 {
     struct span host = buf_span(&transfer->url->host);
-    if (span_has(host, ':'))
+    if (span_has(host, ':') || transfer->http->proxy)
         return true;
     struct buf entry = {0};
     buf_add(&entry, host);
@@ -91,35 +90,48 @@ static bool pin_addresses(const struct transfer *transfer, struct curl_slist **l
     return *list != NULL;
 }
 
-static bool set_trust(CURL *curl, const char *tls_ca)
+#define SET(option, value) (curl_easy_setopt(curl, option, value) == CURLE_OK)
+
+static bool set_trust(CURL *curl, const struct http_settings *settings)
 {
-    if (!tls_ca)
+    const char *path = settings->tls_ca.text;
+    struct curl_blob bundle = {settings->bundle.data, settings->bundle.len, CURL_BLOB_NOCOPY};
+    if (!*path)
         return true;
-    bool is_folder = path_is_folder(tls_ca);
-    /* Both are set, so that the system's store is replaced and not added to. Not every TLS library has
-     * folders. */
-    CURLcode folder = curl_easy_setopt(curl, CURLOPT_CAPATH, is_folder ? tls_ca : NULL);
-    return curl_easy_setopt(curl, CURLOPT_CAINFO, is_folder ? NULL : tls_ca) == CURLE_OK &&
-           (folder == CURLE_OK || !is_folder);
+    /* All are set, so that the system's store is replaced and not added to. Not every TLS library has
+     * folders, or bundles in memory. */
+    bool has_folder = SET(CURLOPT_CAPATH, settings->is_folder ? path : NULL) &&
+                      SET(CURLOPT_PROXY_CAPATH, settings->is_folder ? path : NULL);
+    bool has_bundle =
+        bundle.len && SET(CURLOPT_CAINFO_BLOB, &bundle) && SET(CURLOPT_PROXY_CAINFO_BLOB, &bundle);
+    return SET(CURLOPT_CAINFO, settings->is_folder ? NULL : path) &&
+           SET(CURLOPT_PROXY_CAINFO, settings->is_folder ? NULL : path) &&
+           (!settings->is_folder || has_folder || has_bundle);
+}
+
+/* A proxy connects where the address check cannot see, so only one that was asked for is used. */
+static bool set_route(CURL *curl, struct exchange *exchange, struct curl_slist *pinned)
+{
+    const char *proxy = exchange->transfer->http->proxy;
+    if (proxy)
+        return SET(CURLOPT_PROXY, proxy) && SET(CURLOPT_NOPROXY, "");
+    return SET(CURLOPT_PROXY, "") && SET(CURLOPT_RESOLVE, pinned) &&
+           SET(CURLOPT_OPENSOCKETFUNCTION, on_socket) && SET(CURLOPT_OPENSOCKETDATA, exchange);
 }
 
 static bool configure(CURL *curl, const char *url, struct exchange *exchange, struct curl_slist *pinned)
 {
     const struct transfer *transfer = exchange->transfer;
-#define SET(option, value) (curl_easy_setopt(curl, option, value) == CURLE_OK)
-    /* A proxy would connect where the address check cannot see, so the environment's is turned off. */
-    return SET(CURLOPT_URL, url) && SET(CURLOPT_PROXY, "") && SET(CURLOPT_NOSIGNAL, 1L) &&
-           SET(CURLOPT_RESOLVE, pinned) && SET(CURLOPT_OPENSOCKETFUNCTION, on_socket) &&
-           SET(CURLOPT_OPENSOCKETDATA, exchange) && SET(CURLOPT_WRITEFUNCTION, on_body) &&
-           SET(CURLOPT_WRITEDATA, exchange) && SET(CURLOPT_HEADERFUNCTION, on_header) &&
-           SET(CURLOPT_HEADERDATA, exchange) && SET(CURLOPT_HTTP_CONTENT_DECODING, 0L) &&
+    return SET(CURLOPT_URL, url) && set_route(curl, exchange, pinned) && SET(CURLOPT_NOSIGNAL, 1L) &&
+           SET(CURLOPT_WRITEFUNCTION, on_body) && SET(CURLOPT_WRITEDATA, exchange) &&
+           SET(CURLOPT_HEADERFUNCTION, on_header) && SET(CURLOPT_HEADERDATA, exchange) &&
+           SET(CURLOPT_HTTP_CONTENT_DECODING, 0L) &&
            SET(CURLOPT_MAXFILESIZE_LARGE, (curl_off_t)MAX_FILE_BYTES) &&
            SET(CURLOPT_TIMEOUT_MS, (long)milliseconds_until(transfer->deadline_us)) &&
-           SET(CURLOPT_USERAGENT, "rpslsig/" RPSLSIG_VERSION) && set_trust(curl, transfer->tls_ca);
-#undef SET
+           SET(CURLOPT_USERAGENT, "rpslsig/" RPSLSIG_VERSION) && set_trust(curl, transfer->http);
 }
 
-static bool explain(CURLcode code, struct transfer *transfer, const struct exchange *exchange,
+static bool explain(CURL *curl, CURLcode code, struct transfer *transfer, const struct exchange *exchange,
                     rpslsig_error *err)
 {
     if (code == CURLE_OUT_OF_MEMORY || exchange->body->failed)
@@ -130,6 +142,12 @@ static bool explain(CURLcode code, struct transfer *transfer, const struct excha
         return fail_fetch(err, "the server's headers are longer than %d bytes", MAX_HEADER_BYTES);
     transfer->server_is_down = code == CURLE_OPERATION_TIMEDOUT || code == CURLE_COULDNT_CONNECT ||
                                code == CURLE_SSL_CONNECT_ERROR || code == CURLE_PEER_FAILED_VERIFICATION;
+    long tunnel = 0;
+    (void)curl_easy_getinfo(curl, CURLINFO_HTTP_CONNECTCODE, &tunnel);
+    if (tunnel >= 300)
+        return fail_fetch(err, "the proxy answers with HTTP status %ld", tunnel);
+    if (transfer->http->proxy && (code == CURLE_COULDNT_CONNECT || code == CURLE_COULDNT_RESOLVE_PROXY))
+        return fail_fetch(err, "cannot connect to the proxy");
     if (code == CURLE_OPERATION_TIMEDOUT)
         return fail_fetch(err, "timed out");
     if (code == CURLE_PEER_FAILED_VERIFICATION)
@@ -167,7 +185,7 @@ static bool request(CURL *curl, const char *url, struct transfer *transfer, stru
     CURLcode code = is_ready ? perform(curl) : CURLE_OUT_OF_MEMORY;
     (void)curl_easy_setopt(curl, CURLOPT_RESOLVE, NULL);
     curl_slist_free_all(pinned);
-    return code == CURLE_OK || explain(code, transfer, &exchange, err);
+    return code == CURLE_OK || explain(curl, code, transfer, &exchange, err);
 }
 
 static bool follow(const char *location, const struct url *original, struct url *next, rpslsig_error *err)

@@ -9,5 +9,6 @@ const struct config_key fetch_keys[] = {
     {.name = "allow-private", .type = VALUE_FLAG},
     {.name = "timeout", .type = VALUE_DURATION, .traits = POSITIVE},
     {.name = "tls-ca", .type = VALUE_PATH},
+    {.name = "proxy", .type = VALUE_TEXT},
     {0},
 };

@@ -2,10 +2,9 @@
 
 #include <stdlib.h>
 
-#include "base/file.h"
 #include "base/limits.h"
 #include "config/config.h"
-#include "fetch/transfer.h"
+#include "fetch/server.h"
 #include "fetch/wishlist.h"
 
 #define DEFAULT_TIMEOUT 30
@@ -17,9 +16,10 @@ struct network {
     bool allow_private;
     int64_t timeout_us;
     int64_t refresh_us;
-    struct path tls_ca;
+    struct http_settings http;
     struct memo *replies; /* by URL */
     struct memo *outages; /* by origin */
+    struct memo *servers;
     struct memo *sessions;
     struct wishlist wishlist;
 };
@@ -43,30 +43,22 @@ struct request {
 
 struct network *network_new(const rpslsig_config *config, int64_t refresh_us, rpslsig_error *err)
 {
-    const char *tls_ca = rpslsig_config_get(config, "tls-ca");
-    if (tls_ca && !path_exists(tls_ca)) {
-        error_errno(err, tls_ca);
-        return NULL;
-    }
-    /* libcurl, unlike the curl command, reads neither variable. */
-    tls_ca = tls_ca ? tls_ca : secure_getenv("CURL_CA_BUNDLE");
-    tls_ca = tls_ca ? tls_ca : secure_getenv("SSL_CERT_FILE");
     struct network *network = calloc(1, sizeof *network);
     if (network) {
         pthread_mutex_init(&network->wishlist.lock, NULL);
         network->allow_private = rpslsig_config_flag(config, "allow-private");
         network->timeout_us = rpslsig_config_number(config, "timeout", DEFAULT_TIMEOUT) * MICROSECONDS;
         network->refresh_us = refresh_us;
-        if (tls_ca && *tls_ca)
-            network->tls_ca = path_absolute(tls_ca);
         network->replies = memo_new(REPLY_MEMO_BYTES);
         network->outages = memo_new(SMALL_MEMO_BYTES);
+        network->servers = memo_new(SMALL_MEMO_BYTES);
         network->sessions = memo_new((size_t)OPEN_SESSIONS * SESSION_BYTES);
     }
-    if (network && network->replies && network->outages && network->sessions)
+    if (((network && network->replies && network->outages && network->servers && network->sessions) ||
+         no_memory(err)) &&
+        http_settings_load(&network->http, config, err))
         return network;
     network_free(network);
-    no_memory(err);
     return NULL;
 }
 
@@ -76,7 +68,9 @@ void network_free(struct network *network)
         return;
     memo_free(network->replies);
     memo_free(network->outages);
+    memo_free(network->servers);
     memo_free(network->sessions);
+    http_settings_free(&network->http);
     wishlist_free(&network->wishlist);
     free(network);
 }
@@ -191,41 +185,68 @@ static int64_t deadline_from_now(const struct request *request)
     return earlier(clock_steady_us() + request->network->timeout_us, request->attempt->deadline_us);
 }
 
-static struct reply *fetch(struct request *request, rpslsig_error *err)
+static bool is_proxied(const struct network *network, const struct url *url)
+{
+    return network->http.proxy && url->scheme != SCHEME_RSYNC;
+}
+
+static bool find_addresses(const struct network *network, struct transfer *transfer, rpslsig_error *err)
+{
+    transfer->server_is_down = !is_proxied(network, transfer->url) &&
+                               !address_resolve(url_host(transfer->url), network->allow_private,
+                                                transfer->deadline_us, &transfer->addresses, err);
+    return !transfer->server_is_down;
+}
+
+static struct reply *fetch_from(struct request *request, struct server *server, struct transfer *transfer,
+                                rpslsig_error *err)
 {
     struct network *network = request->network;
     const struct url *url = request->url;
-    struct transfer transfer = {
-        .url = url,
-        .deadline_us = deadline_from_now(request),
-        .tls_ca = network->tls_ca.text[0] ? network->tls_ca.text : NULL,
-    };
     rpslsig_error failure;
-    bool done = address_resolve((const char *)url->host.data, network->allow_private, transfer.deadline_us,
-                                &transfer.addresses, &failure);
-    transfer.server_is_down = !done;
-    if (done && can_be_batched(request)) {
-        done = fetch_wishes(request, &transfer, &failure);
-        transfer.deadline_us = deadline_from_now(request);
+    bool done = find_addresses(network, transfer, &failure);
+    server_advise(server, transfer);
+    if (done && can_be_batched(request) && !server->refuses_batches) {
+        done = fetch_wishes(request, transfer, &failure);
+        transfer->deadline_us = deadline_from_now(request);
         struct reply *delivered = recall(request);
         if (delivered)
             return delivered;
     }
     struct buf body = {0};
-    done = done && (url->scheme == SCHEME_RSYNC ? rsync_get(&transfer, &body, &failure)
-                                                : get_by_http(network, &transfer, &body, &failure));
+    done = done && (url->scheme == SCHEME_RSYNC ? rsync_get(transfer, &body, &failure)
+                                                : get_by_http(network, transfer, &body, &failure));
     struct reply *reply = NULL;
     if (!done && failure.reason == RPSLSIG_IO)
         failure.reason = RPSLSIG_FETCH_FAILED;
     if (!done && error_is_abort(&failure))
         *err = failure;
-    else if (transfer.server_is_down)
+    else if (transfer->server_is_down)
         reply = remember(request, network->outages, url_origin(url), SPAN(""), &failure, err);
     else
         reply = remember(request, network->replies, buf_span(&url->text), buf_span(&body),
                          done ? NULL : &failure, err);
     buf_free(&body);
     return reply;
+}
+
+static struct reply *fetch(struct request *request, rpslsig_error *err)
+{
+    struct transfer transfer = {
+        .url = request->url, .deadline_us = deadline_from_now(request), .http = &request->network->http};
+    struct server *server = server_recall(request->network->servers, url_origin(request->url), err);
+    if (!server)
+        return NULL;
+    struct reply *reply = fetch_from(request, server, &transfer, err);
+    server_learn(server, &transfer);
+    shared_release(server);
+    return reply;
+}
+
+static bool check_host(const struct network *network, const struct url *url, rpslsig_error *err)
+{
+    return network->allow_private || (address_check_literal(url_host(url), err) &&
+                                      (!is_proxied(network, url) || address_check_name(url_host(url), err)));
 }
 
 /* One transfer at a time for each server: that is polite, and it is what makes an outage cost one timeout. */
@@ -255,7 +276,7 @@ bool network_get(struct network *network, const struct url *url, enum place_kind
                  const struct attempt *attempt, struct copy *copy, rpslsig_error *err)
 {
     struct request request = {network, url, attempt, kind == PLACE_NETWORK_AGAIN};
-    copy->is_url_refused = !network->allow_private && !address_check_literal(buf_span(&url->host), err);
+    copy->is_url_refused = !check_host(network, url, err);
     if (copy->is_url_refused)
         return fail_in(err, "%s", url_text(url));
     struct reply *reply = recall(&request);
@@ -271,4 +292,9 @@ bool network_get(struct network *network, const struct url *url, enum place_kind
     copy->obtained_us = reply->made_us;
     shared_release(reply);
     return has_contents && buf_ok(&copy->bytes, err);
+}
+
+bool network_has_proxy(const struct network *network)
+{
+    return network->http.proxy != NULL;
 }

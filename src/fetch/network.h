@@ -9,6 +9,7 @@ struct network;
 
 struct network *network_new(const rpslsig_config *config, int64_t refresh_us, rpslsig_error *err);
 void network_free(struct network *network);
+bool network_has_proxy(const struct network *network);
 /* `kind` is PLACE_NETWORK or PLACE_NETWORK_AGAIN. */
 bool network_get(struct network *network, const struct url *url, enum place_kind kind,
                  const struct attempt *attempt, struct copy *copy, rpslsig_error *err);

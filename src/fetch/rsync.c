@@ -1,3 +1,4 @@
+#include <poll.h>
 #include <stdlib.h>
 
 #include "base/limits.h"
@@ -7,6 +8,8 @@
 
 /* Of each file in a batch, so that a batch cannot fill the disk. */
 #define BATCH_FILE_BYTES ((size_t)256 * 1024)
+#define FIRST_PAUSE_MS 100
+#define LONGEST_PAUSE_MS 3200
 #define OVER_MAX_SIZE " is over max-size"
 
 /* From rsync(1), EXIT VALUES. */
@@ -98,34 +101,62 @@ static bool run_at(struct job *job, const char *program, size_t which, rpslsig_e
     return done;
 }
 
-static bool is_unreachable(int status)
+static bool has_said(const struct job *job, const char *words)
 {
-    return status == EXIT_SOCKET || status == EXIT_CONNECT;
+    struct span output = buf_span(&job->output);
+    return memmem(output.data, output.len, words, strlen(words)) != NULL;
+}
+
+/* The same exit code stands for a connection that the server closed. */
+static bool is_unreachable(const struct job *job)
+{
+    return job->status == EXIT_CONNECT ||
+           (job->status == EXIT_SOCKET && has_said(job, "failed to connect to"));
+}
+
+static bool is_busy(const struct job *job)
+{
+    return job->status == EXIT_START && has_said(job, "@ERROR: max connections");
+}
+
+static bool run_at_any_address(struct job *job, const char *program, rpslsig_error *err)
+{
+    struct transfer *transfer = job->transfer;
+    for (; run_at(job, program, transfer->answering, err); transfer->answering++)
+        if (!is_unreachable(job) || transfer->answering + 1 == transfer->addresses.count)
+            return true;
+    return false;
 }
 
 /* True if the server answered, whatever it said. */
 static bool run(struct job *job, rpslsig_error *err)
 {
+    struct transfer *transfer = job->transfer;
     struct path program = child_find("rsync");
     if (!program.text[0])
         return fail_fetch(err, "the rsync program is not installed, and rsync URLs need it");
-    job->status = EXIT_SOCKET;
-    for (size_t i = 0; is_unreachable(job->status) && i < job->transfer->addresses.count; i++)
-        if (!run_at(job, program.text, i, err))
+    for (int pause_ms = FIRST_PAUSE_MS;; pause_ms *= 2) {
+        if (!run_at_any_address(job, program.text, err))
             return false;
+        if (!is_busy(job) || pause_ms > LONGEST_PAUSE_MS ||
+            2 * pause_ms > milliseconds_until(transfer->deadline_us))
+            break;
+        poll(NULL, 0, pause_ms);
+    }
     bool timed_out =
         job->status == CHILD_TIMED_OUT || job->status == EXIT_IDLE || job->status == EXIT_CONNECT;
-    job->transfer->server_is_down = timed_out || is_unreachable(job->status);
-    if (job->transfer->server_is_down)
-        return fail_fetch(err, "%s", timed_out ? "timed out" : "cannot connect");
+    transfer->server_is_down = timed_out || is_unreachable(job) || is_busy(job);
+    if (transfer->server_is_down)
+        return fail_fetch(err, "%s",
+                          timed_out      ? "timed out"
+                          : is_busy(job) ? "the server stays at its limit of connections"
+                                         : "cannot connect");
     return true;
 }
 
 static bool was_too_large(const struct job *job, const char *name)
 {
-    struct path line = path_format("%s" OVER_MAX_SIZE, name);
-    struct span output = buf_span(&job->output);
-    return memmem(output.data, output.len, line.text, strlen(line.text)) != NULL;
+    return has_said(job, path_format("%s" OVER_MAX_SIZE, name).text);
 }
 
 static bool was_missing(const struct job *job)
@@ -138,8 +169,7 @@ static bool fail_with_status(const struct job *job, rpslsig_error *err)
     if (was_missing(job))
         return fail_fetch(err, NO_SUCH_FILE);
     if (job->status == EXIT_START)
-        return fail_fetch(err,
-                          "the server has no such module, wants a password or is busy (rsync exit code 5)");
+        return fail_fetch(err, "the server has no such module, or wants a password (rsync exit code 5)");
     if (job->status == CHILD_STATUS_UNKNOWN)
         return fail_fetch(err, "rsync brought no file");
     return fail_fetch(err, "rsync failed with exit code %d", job->status);
@@ -222,6 +252,9 @@ bool rsync_get_many(struct transfer *transfer, const struct url *urls, size_t co
     job.status = CHILD_STATUS_UNKNOWN;
     bool has_run = done && write_list(strchr(option.text, '/'), urls, count, err);
     done = has_run && run(&job, err);
+    /* A daemon that refuses the option may hang up before it has said so. */
+    transfer->refuses_batches =
+        done && !was_missing(&job) && job.status != EXIT_START && job.status != CHILD_STATUS_UNKNOWN;
     for (size_t i = 0; has_run && i < count; i++) {
         const char *name = path_in_module(&urls[i]);
         struct buf body = {0};
@@ -230,7 +263,7 @@ bool rsync_get_many(struct transfer *transfer, const struct url *urls, size_t co
             deliver(context, &urls[i], &body);
             /* A server that brought something in the time is slow, not down. */
             done = done || transfer->server_is_down;
-            transfer->server_is_down = false;
+            transfer->server_is_down = transfer->refuses_batches = false;
         } else if (miss.reason == RPSLSIG_NO_REASON && can_be_listed(&urls[i]) && was_missing(&job) &&
                    !was_too_large(&job, name)) {
             deliver(context, &urls[i], NULL);

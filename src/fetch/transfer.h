@@ -4,14 +4,17 @@
 
 #include "base/memo.h"
 #include "fetch/address.h"
+#include "fetch/http_settings.h"
 #include "fetch/url.h"
 
 struct transfer {
     const struct url *url;
     struct addresses addresses;
     int64_t deadline_us;
-    const char *tls_ca;  /* NULL for the system's */
-    bool server_is_down; /* set on a failure that any other URL of the server would meet too */
+    const struct http_settings *http;
+    bool server_is_down;  /* set on a failure that any other URL of the server would meet too */
+    size_t answering;     /* set by rsync: the first of the addresses that did not prove dead */
+    bool refuses_batches; /* set by rsync_get_many() */
 };
 
 /* Keeps a connection to one server open. One thread at a time may use it. Release it with shared_release().

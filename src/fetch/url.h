@@ -29,6 +29,11 @@ static inline const char *url_text(const struct url *url)
     return (const char *)url->text.data;
 }
 
+static inline const char *url_host(const struct url *url)
+{
+    return (const char *)url->host.data;
+}
+
 static inline const char *url_path(const struct url *url)
 {
     return (const char *)url->path.data;

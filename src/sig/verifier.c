@@ -181,7 +181,10 @@ char *rpslsig_verifier_describe(const rpslsig_verifier *verifier, rpslsig_error 
     for (size_t i = 0; i < fetcher->mirrors.count; i++)
         describe_line(&out, "repo", "", fetcher->mirrors.items[i]);
     describe_line(&out, "cache", "", fetcher->cache.folder.text[0] ? fetcher->cache.folder.text : "none");
-    describe_line(&out, "network", "", fetcher->source.is_offline ? "off" : "on");
+    describe_line(&out, "network", "",
+                  fetcher->source.is_offline            ? "off"
+                  : network_has_proxy(fetcher->network) ? "on, HTTP(S) through a proxy"
+                                                        : "on");
     if (validator->has_fixed_time)
         describe_line(&out, "at", "", time_text(validator->fixed_time).text);
     return buf_take_if(&out, verifier_check_trust(verifier, err), err);

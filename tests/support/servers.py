@@ -1,7 +1,10 @@
 """Servers on loopback. Each is a context manager."""
 
+import contextlib
 import http.server
 import os
+import re
+import select
 import socket
 import ssl
 import subprocess
@@ -208,3 +211,28 @@ class Listener(Server):
         self.socket.shutdown(socket.SHUT_RDWR)
         for connection in [self.socket, *self.connections]:
             connection.close()
+
+
+class Proxy(Listener):
+    """An HTTP proxy that takes every request, whatever its host, to one port of loopback."""
+
+    def __init__(self, target_port, refusal=None):
+        super().__init__(lambda client: threading.Thread(target=self.relay, args=(client,), daemon=True).start())
+        self.url, self.target_port, self.refusal, self.heads = f"http://127.0.0.1:{self.port}", target_port, refusal, []
+
+    def relay(self, client):
+        self.heads.append(client.recv(65536).decode())
+        if self.refusal:
+            return client.sendall(f"HTTP/1.1 {self.refusal} SECRET\r\nContent-Length: 0\r\n\r\n".encode())
+        with (
+            contextlib.suppress(OSError, ValueError),
+            socket.create_connection(("127.0.0.1", self.target_port)) as server,
+        ):
+            is_tunnel = self.heads[-1].startswith("CONNECT")
+            data, source = self.heads[-1].encode(), client
+            if is_tunnel:
+                data, source = b"HTTP/1.1 200 OK\r\n\r\n", server
+            while data:
+                (server if source is client else client).sendall(re.sub(rb"^GET http://[^/]*", b"GET ", data))
+                source = select.select([client, server], [], [])[0][0]
+                data = source.recv(65536)

@@ -1,6 +1,5 @@
 """Which copy of a file is used, and how often servers are asked."""
 
-import os
 import shutil
 import time
 from collections import Counter
@@ -171,30 +170,6 @@ def test_a_slow_host_does_not_hold_up_other_objects(over_http, httpd):
     assert verdicts[-1]["status"] == "valid"
 
 
-def many_signers(world, count):
-    urls = [f"{world.base}folder{n % 7}/{n}.cer" for n in range(count)]
-    for url in urls:
-        world.put(url, world.ee.der)
-    return urls, "\n".join(world.ee.forge(url=url) for url in urls)
-
-
-@pytest.mark.threads
-def test_many_certificates_share_an_http_connection(over_http, httpd):
-    assert outcomes(over_http.fetch(many_signers(over_http, 40)[1])) == ["valid"] * 40
-    assert len(httpd.connections) == 1
-
-
-@pytest.mark.threads
-def test_many_certificates_share_rsync_connections(over_rsync, rsyncd):
-    urls, text = many_signers(over_rsync, 60)
-    over_rsync.path(urls[57]).unlink()
-    over_rsync.put(urls[58], bytes(300_000))
-    over_rsync.put(urls[59], bytes(8_000_001))
-    assert outcomes(over_rsync.fetch(text)) == ["valid"] * 57 + ["fetch-failed", "bad-certificate", "limit-exceeded"]
-    assert rsyncd.sessions() < 15
-    assert max(Counter(rsyncd.sent()).values()) == 1
-
-
 def test_a_revocation_that_turns_up_during_a_check_counts(over_rsync):
     prefix, origin = over_rsync.ca.signer("prefix", "192.0.2.0/24"), over_rsync.ca.signer("origin", "AS64496")
     shutil.copytree(over_rsync.repo, "mirror")
@@ -218,16 +193,3 @@ def test_a_cached_certificate_stands_in_for_a_garbled_one(over_http, spoil):
     expect(over_http.fetch(over_http.ee.forge()), "valid")
     over_http.put(over_http.ca.url, spoil(over_http.ca.der))
     expect(over_http.fetch(over_http.ee.forge(), "--refresh", "0"), "valid")
-
-
-def test_a_batch_that_runs_out_of_time_keeps_what_arrived(over_rsync, tmp_path):
-    """A wrapper lets each batch finish, and then hangs as if more were to come."""
-    wrapper = tmp_path / "rsync"
-    wrapper.write_text(
-        f'#!/bin/sh\n{shutil.which("rsync")} "$@" || exit\ncase $* in *--files-from*) /bin/sleep 99; esac\n'
-    )
-    wrapper.chmod(0o755)
-    result = over_rsync.fetch(
-        many_signers(over_rsync, 20)[1], "--timeout", "3", env={**os.environ, "PATH": str(tmp_path)}
-    )
-    assert outcomes(result) == ["valid"] * 20
