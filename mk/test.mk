@@ -18,7 +18,8 @@ test:
 	$(BUILD)/tests/unit
 	$(PYTEST) -n $(TEST_JOBS)
 
-test-programs: $(BUILD)/tests/unit $(BUILD)/tests/fail_allocations $(FUZZ_TARGETS:%=$(BUILD)/tests/replay_%)
+test-programs: $(BUILD)/tests/unit $(BUILD)/tests/fail_allocations $(BUILD)/tests/adversary \
+	$(FUZZ_TARGETS:%=$(BUILD)/tests/replay_%)
 
 # $(1) is the libraries, and any flags.
 define link_test
@@ -34,6 +35,9 @@ WRAPPED := $(patsubst %,-Xlinker --wrap=%,malloc calloc realloc strdup free)
 STATIC_LIBS := -Xlinker -Bstatic -lmbedcrypto -lpcre2-8 -lz -Xlinker -Bdynamic
 $(BUILD)/tests/fail_allocations: $(BUILD)/obj/tests/sig/fail_allocations.o $(LIB_OBJECTS)
 	$(call link_test,$(WRAPPED) $(STATIC_LIBS) $(LIBS))
+
+$(BUILD)/tests/adversary: $(BUILD)/obj/tests/validate/adversary.o $(LIB_OBJECTS)
+	$(call link_test,$(LIBS))
 
 $(BUILD)/tests/replay_%: $(BUILD)/obj/tests/fuzz/fuzz_%.o $(BUILD)/obj/tests/fuzz/replay.o $(LIB_OBJECTS)
 	$(call link_test,$(LIBS))

@@ -8,6 +8,7 @@ struct hearing {
     struct node *issuer;
     struct refusal *refusal;
     struct point *point;
+    struct refusal no_point;
     enum wish wish;
     rpslsig_error error;
 };
@@ -74,14 +75,19 @@ static bool check_resources(struct hearing *hearing)
     return true;
 }
 
-static bool get_point(struct hearing *hearing)
+static void get_point(struct hearing *hearing)
 {
     struct walk *walk = hearing->walk;
     const struct cert *ca = hearing->issuer->cert;
+    hearing->point = walk->validator->rules.no_manifests
+                         ? current_lone_crl(walk, ca, hearing->subject->cert, &hearing->no_point)
+                         : current_manifest(walk, ca, &hearing->no_point);
+}
+
+static bool check_has_point(struct hearing *hearing)
+{
     if (!hearing->point)
-        hearing->point = walk->validator->rules.no_manifests
-                             ? current_lone_crl(walk, ca, hearing->subject->cert, hearing->refusal)
-                             : current_manifest(walk, ca, hearing->refusal);
+        refusal_weigh(hearing->refusal, hearing->no_point.ground, &hearing->no_point.error);
     return hearing->point != NULL;
 }
 
@@ -99,7 +105,7 @@ static bool is_listed(const struct hearing *hearing, rpslsig_error *err)
  * real end of a CA, so it is heard before any of the certificate's own faults. */
 static bool check_issuer_itself(struct hearing *hearing)
 {
-    if (!get_point(hearing))
+    if (!check_has_point(hearing))
         return false;
     if (!is_listed(hearing, &hearing->error) && hearing->error.reason != RPSLSIG_UNLISTED)
         return reject(hearing, BAD_COPY, WISH_OTHER_CERT);
@@ -110,10 +116,14 @@ static bool check_issuer_itself(struct hearing *hearing)
 
 static bool check_unrevoked(struct hearing *hearing)
 {
-    const struct cert *cert = hearing->subject->cert;
-    if (!crl_check_unrevoked(&hearing->point->crl, cert, &hearing->error))
+    if (hearing->point && !crl_check_unrevoked(&hearing->point->crl, hearing->subject->cert, &hearing->error))
         return reject(hearing, PROVEN, WISH_NOTHING);
-    if (!point_check_speaks_for(hearing->point, cert, &hearing->error))
+    return true;
+}
+
+static bool check_crl_is_its_own(struct hearing *hearing)
+{
+    if (!point_check_speaks_for(hearing->point, hearing->subject->cert, &hearing->error))
         return reject(hearing, UNDECIDED, WISH_OTHER_CERT);
     return true;
 }
@@ -157,9 +167,13 @@ struct node *standing_under(struct walk *walk, const struct subject *subject, st
 {
     struct hearing hearing = {
         .walk = walk, .subject = subject, .issuer = issuer, .refusal = refusal, .wish = WISH_OTHER_CERT};
-    bool stands = check_link(&hearing) && (!subject->is_issuer || check_issuer_itself(&hearing)) &&
-                  check_resources(&hearing) && get_point(&hearing) && check_unrevoked(&hearing) &&
-                  check_listing(&hearing);
+    bool is_linked = check_link(&hearing);
+    if (is_linked)
+        get_point(&hearing);
+    /* A revocation is for good and an overclaim may heal, so the first is the one to report. */
+    bool stands = is_linked && (!subject->is_issuer || check_issuer_itself(&hearing)) &&
+                  check_unrevoked(&hearing) && check_resources(&hearing) && check_has_point(&hearing) &&
+                  check_crl_is_its_own(&hearing) && check_listing(&hearing);
     struct node *node = stands ? make_node(&hearing) : NULL;
     shared_release(hearing.point);
     *wish = hearing.wish;

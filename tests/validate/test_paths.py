@@ -200,3 +200,11 @@ def test_a_stale_mirror_gives_way_to_the_next(world):
 def test_an_error_page_in_an_issuers_place(world):
     world.put(world.ca.url, b"<html>")
     expect(world.verify(world.ee.forge()), "bad-repository", "ca.cer: not a certificate")
+
+
+def test_a_revocation_outranks_an_overclaim_which_needs_no_crl(world):
+    greedy = world.ca.signer("greedy", ALL)
+    world.ca.revoke(greedy)
+    expect(world.verify(greedy.forge()), "revoked")
+    world.path(world.ca.crl_url).unlink()
+    expect(world.verify(greedy.forge()), "overclaim")
