@@ -88,19 +88,19 @@ static bool read_entry(const struct cache *cache, enum entry_kind kind, struct d
     return fail_as(err, RPSLSIG_NO_REASON);
 }
 
-/* That of each displaced copy is the hash of the one before. */
-static struct digest hash_of(struct span url, size_t age)
+/* That of each further slot is the hash of the one before. */
+static struct digest hash_of(struct span url, size_t slot)
 {
     struct digest hash = sha256(url);
-    while (age--)
+    while (slot--)
         hash = sha256(BYTES_OF(hash));
     return hash;
 }
 
-bool cache_read_file(const struct cache *cache, struct span url, size_t age, struct copy *copy,
+bool cache_read_file(const struct cache *cache, struct span url, size_t slot, struct copy *copy,
                      rpslsig_error *err)
 {
-    return read_entry(cache, ENTRY_FILE, hash_of(url, age), copy, err);
+    return read_entry(cache, ENTRY_FILE, hash_of(url, slot), copy, err);
 }
 
 bool cache_read_mark(const struct cache *cache, struct span key, struct copy *copy, rpslsig_error *err)
@@ -204,28 +204,46 @@ static bool write_entry(const struct cache *cache, int lock, struct digest hash,
     return done;
 }
 
-/* Moves the copy of that age, and the older ones, back by one, as far as a copy of `newcomer` or a gap. */
-static bool displace(const struct cache *cache, int lock, struct entry newcomer, size_t age,
-                     rpslsig_error *err)
+/* Where a displaced copy goes: a gap, or else over the oldest. 0 if it is there already. */
+static size_t slot_for(const struct cache *cache, struct span url, struct span contents)
 {
     struct copy stored = {0};
-    bool done = true;
-    if (age + 1 < MAX_CACHED_COPIES && cache_read_file(cache, newcomer.key, age, &stored, err) &&
-        !span_equal(buf_span(&stored.bytes), newcomer.contents))
-        done =
-            displace(cache, lock, newcomer, age + 1, err) &&
-            write_entry(cache, lock, hash_of(newcomer.key, age + 1),
-                        (struct entry){ENTRY_FILE, newcomer.key, buf_span(&stored.bytes), stored.obtained_us},
-                        err);
+    rpslsig_error unused;
+    size_t chosen = 1;
+    int64_t oldest_us = INT64_MAX;
+    for (size_t slot = 1; chosen && slot < MAX_CACHED_COPIES; slot++) {
+        bool is_taken = cache_read_file(cache, url, slot, &stored, &unused);
+        int64_t time_us = is_taken ? stored.obtained_us : INT64_MIN;
+        if (is_taken && span_equal(buf_span(&stored.bytes), contents)) {
+            chosen = 0;
+        } else if (time_us < oldest_us) {
+            chosen = slot;
+            oldest_us = time_us;
+        }
+    }
     buf_free(&stored.bytes);
+    return chosen;
+}
+
+/* A displaced copy is written first and never moves again, so a reader, who takes no lock, cannot miss it. */
+static bool displace(const struct cache *cache, int lock, struct entry newcomer, rpslsig_error *err)
+{
+    struct copy last = {0};
+    bool differs = cache_read_file(cache, newcomer.key, 0, &last, err) &&
+                   !span_equal(buf_span(&last.bytes), newcomer.contents);
+    size_t slot = differs ? slot_for(cache, newcomer.key, buf_span(&last.bytes)) : 0;
+    bool done =
+        !slot ||
+        write_entry(cache, lock, hash_of(newcomer.key, slot),
+                    (struct entry){ENTRY_FILE, newcomer.key, buf_span(&last.bytes), last.obtained_us}, err);
+    buf_free(&last.bytes);
     return done;
 }
 
 static bool write_locked(const struct cache *cache, int lock, struct entry entry, rpslsig_error *err)
 {
     if (entry.kind == ENTRY_FILE)
-        return displace(cache, lock, entry, 0, err) &&
-               write_entry(cache, lock, sha256(entry.key), entry, err);
+        return displace(cache, lock, entry, err) && write_entry(cache, lock, sha256(entry.key), entry, err);
     struct copy stored = {0};
     bool done = (cache_read_mark(cache, entry.key, &stored, err) || !error_is_abort(err)) &&
                 (!mark_exceeds(entry.contents, buf_span(&stored.bytes)) ||

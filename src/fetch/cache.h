@@ -15,9 +15,9 @@ struct cache {
 };
 
 void cache_init(struct cache *cache, const rpslsig_config *config);
-/* In both, a missing or damaged entry fails with RPSLSIG_NO_REASON. `age` is 0 for the last copy that was
+/* In both, a missing or damaged entry fails with RPSLSIG_NO_REASON. `slot` is 0 for the last copy that was
  * kept. */
-bool cache_read_file(const struct cache *cache, struct span url, size_t age, struct copy *copy,
+bool cache_read_file(const struct cache *cache, struct span url, size_t slot, struct copy *copy,
                      rpslsig_error *err);
 bool cache_read_mark(const struct cache *cache, struct span key, struct copy *copy, rpslsig_error *err);
 /* In both, a failure is a warning, given once. The copies that a file displaces are kept too: it is valid,

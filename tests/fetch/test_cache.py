@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+from support.openssl_pki import pooled_key
 from support.run import command, expect, outcomes
 
 
@@ -87,3 +88,14 @@ def test_a_lock_that_is_never_released_is_one_warning(over_http):
         result = over_http.fetch(over_http.ee.forge(), "--cache", "cache")
     expect(result, "valid")
     assert result.err.count("cannot write the cache") == 1
+
+
+def test_the_last_four_certificates_of_a_url_are_kept(over_http):
+    texts = []
+    for number in [0, 1, 0, 1, 2, 3, 4]:
+        if number == len(texts):
+            texts.append((cert := over_http.ca.signer("ee", key=pooled_key(10 + number)), cert.forge()))
+        over_http.put(over_http.ee.url, texts[number][0].der)
+        expect(over_http.fetch(texts[number][1], "--refresh", "0"), "valid")
+    dump = "\n".join(text for _, text in texts)
+    assert outcomes(over_http.fetch(dump, "--offline")) == ["bad-signature"] + ["valid"] * 4

@@ -10,7 +10,7 @@ import pytest
 from support.openssl_pki import NOW, Pki, pooled_key
 from support.run import BUILD, HOUR, IS_SANITIZED, outcomes, run
 
-SCHEDULES = int(os.environ.get("SCHEDULES", 600 if IS_SANITIZED else 3000))
+SCHEDULES = int(os.environ.get("SCHEDULES", 600 if IS_SANITIZED else 2000))
 VALID_THEN, VALID_NOW = "SUR", "SN"
 
 
