@@ -8,6 +8,7 @@ struct attempt {
     int64_t started_us;  /* failures and replies from before this are asked for again */
     int64_t deadline_us; /* on the steady clock */
     bool may_wait;
+    int64_t reserve_us; /* the last part of the time, which URLs that strangers choose cannot use up */
 };
 
 #endif

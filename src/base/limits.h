@@ -16,8 +16,7 @@
 #define MAX_REDIRECTS 3
 /* A certificate may name more places for one thing; the rest are not tried. */
 #define MAX_URLS_TRIED 4
-/* Issuers followed for one signature, however the chain branches: this many from the network, and as many
- * local. */
+/* Issuers followed for one signature from each kind of place, however the chain branches. */
 #define MAX_CHAIN_WORK 100
 /* Of one URL: the last that validated, and those that it displaced. */
 #define MAX_CACHED_COPIES 4

@@ -11,12 +11,14 @@ enum place_kind {
     PLACE_NETWORK,       /* asked once per attempt; after that, its answer is repeated */
     PLACE_NETWORK_AGAIN, /* asked anew */
     PLACE_ANY_CACHE,     /* whatever its age: the last copy that was kept, then those that it displaced */
+    PLACE_KIND_COUNT,
 };
 
 struct place {
     enum place_kind kind;
     size_t index;            /* which mirror, or which of the cached copies */
     const char *anchor_name; /* set when the file is a trust anchor, which validators keep apart */
+    bool is_strangers;       /* no valid certificate names the URL */
 };
 
 struct copy {

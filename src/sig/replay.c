@@ -19,7 +19,8 @@ static bool is_answered(const rpslsig_verdict *verdict, const struct signature_f
     for (size_t i = 0; i < verdict->signature_count; i++) {
         const rpslsig_signature *signature = &verdict->signatures[i];
         if (!signature->reason && signature->fields.time >= stored->time &&
-            (signature->covers & parts || span_equal(signature->fields.signed_part, stored->signed_part)))
+            (signature->covers & parts ||
+             span_equal(buf_span(&signature->fields.text), buf_span(&stored->text))))
             return true;
     }
     return false;
@@ -55,9 +56,8 @@ static bool check_origin_renewal(struct comparison *comparison, size_t attribute
         return true;
     rpslsig_signature stored = {.attribute = attribute};
     bool is_valid = verify_signature(&comparison->inspection, comparison->stored, &stored, err);
-    /* In doubt it is the prefix holder's, unless the origin's holder needs no one else and would be locked
-     * out. */
-    *is_renewal = is_valid ? !(stored.covers & COVERS_RESOURCE) : verdict->coverage == COVERAGE_EITHER;
+    /* Only a valid certificate shows that it was not the prefix's holder who signed. */
+    *is_renewal = is_valid && !(stored.covers & COVERS_RESOURCE);
     signature_clear(&stored);
     return is_valid || error_is_verdict(err);
 }

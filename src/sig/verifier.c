@@ -106,7 +106,7 @@ static bool configure(rpslsig_verifier *verifier, const rpslsig_config *config, 
     verifier->policy.required_names = verifier->rules[0].required_names;
     verifier->policy.horizon = rpslsig_config_number(config, "expires-within", 0);
     verifier->deadline_us = rpslsig_config_number(config, "deadline", DEFAULT_DEADLINE) * MICROSECONDS;
-    verifier->attempt = (struct attempt){clock_now_us(), NO_DEADLINE, true};
+    verifier->attempt = (struct attempt){clock_now_us(), NO_DEADLINE, true, 0};
     return true;
 }
 
@@ -192,7 +192,8 @@ char *rpslsig_verifier_describe(const rpslsig_verifier *verifier, rpslsig_error 
 
 struct attempt verifier_new_attempt(const rpslsig_verifier *verifier)
 {
-    return (struct attempt){clock_now_us(), clock_steady_us() + verifier->deadline_us, true};
+    return (struct attempt){clock_now_us(), clock_steady_us() + verifier->deadline_us, true,
+                            verifier->deadline_us / 4};
 }
 
 rpslsig_batch *rpslsig_batch_new(const rpslsig_verifier *verifier, rpslsig_error *err)

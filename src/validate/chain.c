@@ -15,6 +15,7 @@ struct search {
     struct span key;
 
     bool has_offered;
+    bool has_named_issuer; /* the AIA works */
     bool is_over;
     bool is_by_key;   /* the AIA has failed */
     bool is_namesake; /* an anchor has the issuer's key, but another name */
@@ -64,6 +65,7 @@ static enum wish offer(struct search *search, struct node *node)
 {
     enum wish wish = search->taker.offer(search->taker.context, node);
     search->has_offered = true;
+    search->has_named_issuer |= !node->is_found_by_key;
     search->is_over = wish == WISH_NOTHING;
     return wish;
 }
@@ -72,6 +74,7 @@ static enum wish remember_and_offer(void *context, struct node *node)
 {
     struct search *search = context;
     rpslsig_error err;
+    node->is_found_by_key = search->is_by_key;
     if (!memo_put(search->short_cuts, search->key, node, node_bytes(node), &err))
         walk_refuse(search->walk, &search->refusal, NO_COPY, &err);
     /* Its key has signed the child, so no stranger chose the URL. */
@@ -98,9 +101,9 @@ static bool check_signed_child(struct search *search, struct rsa_key *key)
     return subject_refuse(search->walk, search->child, &search->child_fault, BAD_COPY, &err);
 }
 
-static bool check_work(struct walk *walk, bool is_from_network, rpslsig_error *err)
+static bool check_work(struct walk *walk, struct place place, rpslsig_error *err)
 {
-    if (++*(is_from_network ? &walk->network_work : &walk->local_work) > MAX_CHAIN_WORK)
+    if (++walk->work[place.kind] > MAX_CHAIN_WORK)
         return fail(err, RPSLSIG_LIMIT_EXCEEDED,
                     "the chain branches into more than the limit of %d certificates", MAX_CHAIN_WORK);
     return true;
@@ -118,7 +121,8 @@ static bool refuse_other_key(struct search *search, const struct subject *issuer
 }
 
 /* Links are checked from below, so that nothing is fetched for a certificate that did not issue the child. */
-static bool is_worth_following(struct search *search, const struct subject *issuer, struct refusal *refusal)
+static bool is_worth_following(struct search *search, const struct subject *issuer, struct place place,
+                               struct refusal *refusal)
 {
     rpslsig_error err;
     const struct cert *child = search->child->cert;
@@ -126,7 +130,7 @@ static bool is_worth_following(struct search *search, const struct subject *issu
         return false;
     if (!cert_check_authority_key(child, issuer->cert, &err))
         return refuse_other_key(search, issuer, refusal, &err);
-    if (!check_work(search->walk, issuer->is_from_network, &err))
+    if (!check_work(search->walk, place, &err))
         return walk_refuse(search->walk, refusal, UNCHECKED, &err);
     return check_signed_child(search, issuer->cert->key);
 }
@@ -147,7 +151,7 @@ static void try_copy(struct search *search, const struct candidate *candidate, s
                               .is_from_network = place_is_network(candidate->place)};
     if (!subject.cert)
         subject_refuse(search->walk, &subject, refusal, BAD_COPY, &err);
-    else if (!search->child || is_worth_following(search, &subject, refusal))
+    else if (!search->child || is_worth_following(search, &subject, candidate->place, refusal))
         chain_validate(search->walk, &subject, (struct taker){remember_and_offer, search}, refusal);
     shared_release(subject.cert);
     note_tried(search, candidate->url, bytes);
@@ -157,6 +161,7 @@ static void try_candidate(struct search *search, struct candidate *candidate, st
 {
     struct refusal miss;
     miss.error.reason = RPSLSIG_NO_REASON;
+    candidate->place.is_strangers = true;
     if (place_get(search->walk, candidate->place, candidate->url, &candidate->copy, &miss))
         try_copy(search, candidate, refusal);
     else if (search->child && candidate->copy.is_url_refused)
@@ -206,6 +211,7 @@ static void try_mirrors_by_key(struct search *search)
         }
         names_free(&urls);
     }
+    search->is_by_key = false;
     buf_free(&candidate.copy.bytes);
 }
 
@@ -231,7 +237,7 @@ static void try_published(struct search *search)
     }
     walk->trail[walk->depth++] = search->key;
     try_urls(search, named->urls, named->count);
-    if (!search->has_offered)
+    if (!search->has_named_issuer)
         try_mirrors_by_key(search);
     walk->depth--;
 }
@@ -240,8 +246,10 @@ static void try_published(struct search *search)
 static enum wish offer_unless_namesake(void *context, struct node *anchor)
 {
     struct search *search = context;
-    search->is_namesake = !span_equal(search->child->cert->issuer.der, anchor->cert->subject.der);
-    return search->is_namesake ? WISH_NOTHING : remember_and_offer(search, anchor);
+    if (span_equal(search->child->cert->issuer.der, anchor->cert->subject.der))
+        return remember_and_offer(search, anchor);
+    search->is_namesake = true;
+    return WISH_OTHER_CERT;
 }
 
 /* Gives whether an anchor is the issuer, valid or not. */
@@ -261,7 +269,7 @@ static bool try_anchors(struct search *search)
                      &refusal);
         if (!search->is_namesake)
             refusal_weigh(&search->refusal, refusal.ground, &refusal.error);
-        is_issuer |= !search->is_namesake;
+        is_issuer |= !search->is_namesake || search->has_named_issuer;
     }
     return is_issuer;
 }
@@ -309,7 +317,7 @@ static void start(struct search *search, struct walk *walk, const struct subject
     search->taker = taker;
     search->short_cuts = child ? walk->validator->issuers : walk->validator->signers;
     search->key = key;
-    search->has_offered = search->is_over = search->is_by_key = false;
+    search->has_offered = search->has_named_issuer = search->is_over = search->is_by_key = false;
     search->refusal.ground = search->child_fault.ground = NO_COPY;
     search->refusal.error.reason = search->child_fault.error.reason = RPSLSIG_NO_REASON;
     search->tried_count = 0;

@@ -4,7 +4,8 @@
 
 static bool is_leased(const struct walk *walk, const struct point *point)
 {
-    return point && clock_now_us() < point->lease->until_us && walk_now(walk) >= point->edition->this_update;
+    return point && walk_holds_lease(walk, point->lease, clock_now_us()) &&
+           walk_now(walk) >= point->edition->this_update;
 }
 
 static bool is_ready(const struct walk *walk, const struct point *point)
@@ -15,22 +16,27 @@ static bool is_ready(const struct walk *walk, const struct point *point)
 /* What came from the network stands in for the cache, which may be unwritable. */
 static struct point *find_or_renew(struct point_search *search, struct point *held)
 {
-    struct point *found = point_search_everywhere(search);
-    if (found || !held || !held->is_from_network || walk_is_aborted(search->walk) ||
-        !point_search_confirms(search, held))
-        return found;
-    held->lease->until_us = walk_expiry(search->walk, clock_now_us(), point_end(held));
-    return shared_retain(held);
+    struct point *point = point_search_everywhere(search);
+    bool could_renew = held && (point ? point_is_newer(held, point) : held->is_from_network);
+    bool is_renewed = could_renew && !walk_is_aborted(search->walk) && point_search_confirms(search, held);
+    if (is_renewed) {
+        shared_release(point);
+        point = shared_retain(held);
+        point->lease->until_us = walk_expiry(search->walk, clock_now_us(), point_end(point));
+    }
+    if (point)
+        point->lease->is_overdue = search->has_asked_late && (is_renewed || !point->is_from_network);
+    return point;
 }
 
 /* Takes the reference to `point`. */
 static struct point *newer_or_same(struct point_search *search, struct point *point)
 {
     struct point *found = point_search_network(search);
-    bool is_same = !found || (span_equal(buf_span(&found->crl.der), buf_span(&point->crl.der)) &&
-                              span_equal(found->manifest.object.content, point->manifest.object.content));
-    shared_release(is_same ? found : point);
-    return is_same ? point : found;
+    bool is_replaced =
+        found && !point_is_newer(point, found) && !span_equal(point_contents(found), point_contents(point));
+    shared_release(is_replaced ? point : found);
+    return is_replaced ? found : point;
 }
 
 static struct point *update(struct point_search *search, struct point *held)

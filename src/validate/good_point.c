@@ -75,8 +75,7 @@ static bool refuse_orphan(struct trial *trial, struct refusal *why)
     struct point_search *search = trial->search;
     places_refuse_absent(search->walk, trial->point->crl_urls.urls[0], why);
     refusal_pass_down(why);
-    if (!search->orphan ||
-        span_compare(trial->point->edition->number, search->orphan->edition->number) >= 0) {
+    if (!search->orphan || !point_is_newer(search->orphan, trial->point)) {
         shared_release(search->orphan);
         search->orphan = shared_retain(trial->point);
         search->orphan_why = *why;
@@ -214,6 +213,7 @@ static struct point *try_place(struct point_search *search, struct place place)
 {
     struct point *point = NULL;
     search->has_asked_network |= place_is_network(place);
+    search->has_asked_late |= place_is_network(place) && walk_is_late(search->walk);
     for (size_t i = 0; !point && i < search->urls.count; i++)
         point = try_copy(search, place, search->urls.urls[i]);
     return point;
@@ -266,7 +266,7 @@ static void explain_failure(struct point_search *search, struct refusal *refusal
 static void warn_of_orphan(const struct point_search *search, const struct point *used)
 {
     const struct walk *walk = search->walk;
-    if (search->orphan && span_compare(search->orphan->edition->number, used->edition->number) > 0 &&
+    if (search->orphan && point_is_newer(search->orphan, used) &&
         walk_should_warn(walk, "orphan", search->urls.urls[0]))
         warner_say(
             &walk->validator->rules.warner,

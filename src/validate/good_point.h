@@ -14,6 +14,7 @@ struct point_search {
 
     struct url_list urls;
     bool has_asked_network;
+    bool has_asked_late;
     struct refusal refusal;
     struct refusal miss;  /* why a place gave nothing */
     struct point *orphan; /* the newest valid manifest that came without its CRL */

@@ -18,12 +18,15 @@ bool place_get(struct walk *walk, struct place place, const char *url, struct co
                struct refusal *refusal)
 {
     const struct source *source = walk->validator->source;
+    struct attempt attempt = *walk->attempt;
     rpslsig_error err;
+    /* Or a thief could stall until only an old CRL is to be had. */
+    attempt.deadline_us -= place.is_strangers ? attempt.reserve_us : 0;
     copy->bytes.len = 0;
     copy->is_url_refused = false;
     if (walk_is_aborted(walk))
         return false;
-    return source->get(source->context, url, place, walk->attempt, copy, &err) ||
+    return source->get(source->context, url, place, &attempt, copy, &err) ||
            walk_refuse(walk, refusal, NO_COPY, &err);
 }
 

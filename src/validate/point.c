@@ -90,6 +90,12 @@ bool point_set_crl(struct point *point, const struct walk *walk, const struct ce
     return true;
 }
 
+bool point_is_newer(const struct point *point, const struct point *other)
+{
+    int order = span_compare(point->edition->number, other->edition->number);
+    return order ? order > 0 : point->edition->this_update > other->edition->this_update;
+}
+
 int64_t point_end(const struct point *point)
 {
     int64_t end = earlier(point->crl.edition.next_update, point->edition->next_update);

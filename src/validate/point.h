@@ -34,6 +34,13 @@ static inline bool point_has_manifest(const struct point *point)
     return point->manifest.object.ee != NULL;
 }
 
+/* A manifest holds its CRL's hash. */
+static inline struct span point_contents(const struct point *point)
+{
+    return point_has_manifest(point) ? point->manifest.object.content : buf_span(&point->crl.der);
+}
+
+bool point_is_newer(const struct point *point, const struct point *other);
 /* The last second at which all its parts are current. */
 int64_t point_end(const struct point *point);
 unsigned point_deviations(const struct point *point);

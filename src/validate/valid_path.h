@@ -14,16 +14,18 @@ struct lease {
     struct shared shared;
     _Atomic int64_t until_us;
     _Atomic int64_t asked_us; /* when the CA's server was last asked for a newer one; 0 if never */
+    atomic_bool is_overdue;   /* it was due to be asked, but there was no time left */
 };
 
 /* Release it with shared_release(). */
 struct node {
     struct shared shared;
     struct cert *cert;
-    struct node *issuer; /* NULL for an anchor */
-    struct lease *lease; /* of the CRL that does not list it; NULL if it has none */
-    char *url;           /* NULL if it came from a local file */
-    char *anchor_name;   /* on the anchor alone; see node_anchor_name() */
+    struct node *issuer;  /* NULL for an anchor */
+    struct lease *lease;  /* of the CRL that does not list it; NULL if it has none */
+    char *url;            /* NULL if it came from a local file */
+    char *anchor_name;    /* on the anchor alone; see node_anchor_name() */
+    bool is_found_by_key; /* and not where an AIA said */
     unsigned depth;
     struct resources held; /* inheritance resolved; borrows from the certificates of the path */
     int64_t not_before;    /* of the whole path */

@@ -6,7 +6,8 @@ static void start(struct walk *walk, bool is_second_look)
     walk->is_second_look = is_second_look;
     walk->could_be_newer = false;
     walk->abort.reason = RPSLSIG_NO_REASON;
-    walk->depth = walk->local_work = walk->network_work = 0;
+    walk->depth = 0;
+    memset(walk->work, 0, sizeof walk->work);
 }
 
 bool walk_run(const struct validator *validator, const struct attempt *attempt,
@@ -45,6 +46,17 @@ int64_t walk_expiry(const struct walk *walk, int64_t obtained_us, int64_t end)
     return walk->validator->has_fixed_time ? due_us : earlier(due_us, (end + 1) * MICROSECONDS);
 }
 
+bool walk_is_late(const struct walk *walk)
+{
+    return walk->attempt->deadline_us - clock_steady_us() <= walk->attempt->reserve_us / 2;
+}
+
+/* What one attempt settled for in its haste is not good enough for the next. */
+bool walk_holds_lease(const struct walk *walk, const struct lease *lease, int64_t now_us)
+{
+    return now_us < lease->until_us && (!lease->is_overdue || walk_is_late(walk));
+}
+
 bool walk_has_asked(const struct walk *walk, const struct lease *lease)
 {
     return walk->validator->source->is_offline || lease->asked_us >= walk->attempt->started_us;
@@ -57,7 +69,7 @@ bool walk_can_reuse(struct walk *walk, const struct node *node)
     if (now_us < node->made_us || now_us >= node->expires_us)
         return false;
     for (; node; node = node->issuer) {
-        if (node->lease && now_us >= node->lease->until_us)
+        if (node->lease && !walk_holds_lease(walk, node->lease, now_us))
             return false;
         has_asked = has_asked && (!node->lease || walk_has_asked(walk, node->lease));
     }

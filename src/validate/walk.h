@@ -21,9 +21,8 @@ struct walk {
 
     struct span trail[MAX_CHAIN_DEPTH]; /* the issuers being looked for, to notice a loop */
     size_t depth;
-    /* Apart, so that a server cannot use up the work that local copies need. */
-    unsigned local_work;
-    unsigned network_work;
+    /* For each kind of place, so that forgeries in one cannot use up the work that another needs. */
+    unsigned work[PLACE_KIND_COUNT];
 };
 
 /* `look` returns whether it is satisfied. False, with `err`, only if the walk was aborted. */
@@ -41,6 +40,9 @@ int64_t walk_now(const struct walk *walk);
 /* When a copy obtained then, and valid until `end`, must be read again. */
 int64_t walk_expiry(const struct walk *walk, int64_t obtained_us, int64_t end);
 
+/* Whether it is too late to give a server a fair chance. */
+bool walk_is_late(const struct walk *walk);
+bool walk_holds_lease(const struct walk *walk, const struct lease *lease, int64_t now_us);
 /* Whether the CA's server has been asked since the attempt began, or cannot be. */
 bool walk_has_asked(const struct walk *walk, const struct lease *lease);
 /* Whether a remembered path may stand in for validating it anew. */

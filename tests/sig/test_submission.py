@@ -183,10 +183,11 @@ def test_where_either_holder_will_do(world):
     first, second = (world.ca.signer(name, "AS64496", key=pooled_key(1)) for name in ("first", "second"))
     either = ["--coverage", "either"]
     assert_decision(decide(world, at(second, 1), *either, previous=at(world.ee, 2)), 1, "replay")
-    world.ca.revoke(first)
     assert_decision(decide(world, at(second, 1), *either, previous=at(first, 2)), 0, "accepted")
     assert_decision(decide(world, at(second, 3), *either, previous=at(first, 2)), 1, "replay")
     assert_decision(decide(world, at(second, 1, at(world.ee, 3)), *either, previous=at(first, 2)), 1, "replay")
+    world.path(world.ee.url).unlink()
+    assert_decision(decide(world, at(second, 1), *either, previous=at(world.ee, 2)), 1, "replay")
 
 
 def test_many_stored_signatures_still_guard(shared):

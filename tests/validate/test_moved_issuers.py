@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from support.run import IS_SANITIZED, command, expect
+from support.run import IS_SANITIZED, command, expect, outcomes
 
 
 def stale(ca, name="stale", old="gone"):
@@ -61,3 +61,15 @@ def test_a_mirror_is_searched_only_when_an_aia_fails_and_then_once(world):
     world.path(orphan.url).unlink()
     assert searches(world.ee, revoked) == 0
     assert searches(*(stale(ca, f"{ca.name}{n}", f"gone{n}") for ca in (world.ca, orphan) for n in range(3))) == 1
+
+
+def test_one_certificate_for_the_key_does_not_hide_another(world):
+    halves = ["192.0.2.0/24", "198.51.100.0/24"]
+    for number, prefix in enumerate(halves):
+        world.ta.child(f"half{number}", prefix, world.ca.key, "ca", world.ca.ca_extensions())
+    world.path(world.ca.url).unlink()
+    world.ta.publish()
+    texts = [
+        world.ca.signer(f"s{n}", prefix).forge(f"route: {prefix}\norigin: AS1\n") for n, prefix in enumerate(halves)
+    ]
+    assert outcomes(world.verify("\n".join(texts * 2), "--jobs", "1")) == ["valid"] * 4

@@ -7,9 +7,10 @@ from pathlib import Path
 import pytest
 
 from support.forks import branches
-from support.openssl_pki import ALL, NOW, pooled_key
-from support.run import HOUR, Follower, expect, outcomes, stamp
-from support.servers import MISDEEDS
+from support.hook import Hook
+from support.openssl_pki import ALL, NOW, Cert, pooled_key
+from support.run import HOUR, IS_SANITIZED, Follower, expect, outcomes, stamp
+from support.servers import MISDEEDS, Listener
 
 
 @pytest.mark.threads
@@ -159,3 +160,56 @@ def test_a_process_without_a_cache_keeps_the_newest_pair_that_it_fetched(over_rs
         rsyncd.stop()
         time.sleep(1.1)
         assert follower.ask(text) == "valid"
+
+
+def test_a_second_look_never_goes_back(over_http):
+    """As of a time in the past, the cache's marks are no evidence."""
+    world = over_http
+    text, replay = world.ee.forge(), world.snapshot(world.ca.crl_url)
+    world.ca.revoke(world.ee)
+    shutil.copytree(world.repo, "mirror")
+    world.ca.publish(start=NOW - 60)
+    expect(world.fetch(text), "revoked")
+    replay()
+    expect(world.fetch(text, "--repo", "mirror", "--at", stamp(NOW - 1800), "--refresh", "0"), "revoked")
+
+
+def test_an_anchor_under_a_former_name_does_not_hide_the_present_one(over_http):
+    world = over_http
+    expect(world.fetch(world.ee.forge()), "valid")
+    former = Cert(world, "ta", world.ta.key, world.ta.url, "former")
+    former.certify(former, ALL, former.ca_extensions())
+    expect(world.fetch(world.ee.forge(), "--refresh", "0"), "valid")
+
+
+def test_forgeries_in_a_mirror_cannot_use_up_the_work_that_the_cache_needs(over_http):
+    world = over_http
+    expect(world.fetch(world.ee.forge()), "valid")
+    world.put(world.ca.url, world.path(branches(world, world.ca, 6)[0]).read_bytes())
+    expect(world.verify(world.ee.forge()), "valid")
+
+
+def test_a_thiefs_slow_server_leaves_time_to_ask_for_the_crl(over_http, httpd):
+    text = over_http.ee.forge()
+    expect(over_http.fetch(text), "valid")
+    over_http.ca.revoke(over_http.ee)
+    httpd.routes["ee.cer"] = lambda _: time.sleep(9)
+    assert (
+        over_http.fetch(text, "--submission", "--refresh", "0", "--deadline", "8", code=1).json["reason"] == "revoked"
+    )
+
+
+@pytest.mark.skipif(IS_SANITIZED, reason="Python cannot load a sanitized library")
+def test_an_old_crl_that_a_late_submission_settled_for_does_not_serve_the_next(over_http):
+    world = over_http
+    with Listener() as silent:
+        slow = world.ca.signer("slow", extensions={"crlDistributionPoints": f"URI:http://127.0.0.1:{silent.port}/x"})
+        other = world.ta.child("other").publish()
+        victim = other.signer("victim")
+        text = victim.forge()
+        expect(world.fetch(text, "--cache", "cache"), "valid")
+        other.revoke(victim)
+        settings = {"tal": world.tal, "no-manifests": "yes", "allow-private": "yes", "cache": "cache"}
+        with Hook({**settings, "refresh": "0", "deadline": "1"}) as hook:
+            assert "try again later" in hook.decide(slow.forge() + text[text.index("signature:") :])
+            assert "revoked" in hook.decide(text)
