@@ -10,7 +10,7 @@ from support.forks import branches
 from support.hook import Hook
 from support.openssl_pki import ALL, NOW, Cert, pooled_key
 from support.run import HOUR, IS_SANITIZED, Follower, expect, outcomes, stamp
-from support.servers import MISDEEDS, Listener
+from support.servers import MISDEEDS, Listener, WebServer
 
 
 @pytest.mark.threads
@@ -189,14 +189,14 @@ def test_forgeries_in_a_mirror_cannot_use_up_the_work_that_the_cache_needs(over_
     expect(world.verify(world.ee.forge()), "valid")
 
 
-def test_a_thiefs_slow_server_leaves_time_to_ask_for_the_crl(over_http, httpd):
-    text = over_http.ee.forge()
-    expect(over_http.fetch(text), "valid")
-    over_http.ca.revoke(over_http.ee)
-    httpd.routes["ee.cer"] = lambda _: time.sleep(9)
-    assert (
-        over_http.fetch(text, "--submission", "--refresh", "0", "--deadline", "8", code=1).json["reason"] == "revoked"
-    )
+def test_a_thiefs_slow_server_leaves_time_to_ask_for_the_crl(over_http, tmp_path):
+    with WebServer(tmp_path, over_http.repo) as thiefs:
+        stolen = over_http.ca.signer("stolen", url=thiefs.base + "stolen.cer")
+        expect(over_http.fetch(stolen.forge()), "valid")
+        over_http.ca.revoke(stolen)
+        thiefs.routes["stolen.cer"] = lambda _: time.sleep(9)
+        result = over_http.fetch(stolen.forge(), "--submission", "--refresh", "0", "--deadline", "8", code=1)
+    assert result.json["reason"] == "revoked"
 
 
 @pytest.mark.skipif(IS_SANITIZED, reason="Python cannot load a sanitized library")
