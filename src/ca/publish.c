@@ -8,8 +8,8 @@
 #include "ca/template.h"
 #include "ca/tree.h"
 #include "config/config.h"
-#include "der/der_write.h"
 #include "rpki/oid.h"
+#include "rpki/x509_write.h"
 
 #define DEFAULT_NEXT_UPDATE (7 * DAY)
 
@@ -64,11 +64,7 @@ static void put_revocation(struct run *run, const struct record *record, int64_t
 static bool write_crl(struct run *run, rpslsig_error *err)
 {
     struct buf *out = &run->crl;
-    der_put_number(out, 1);
-    buf_add(out, ALGORITHM_SHA256_RSA);
-    buf_add(out, run->ca->cert->subject.der);
-    der_put_time(out, run->counters.this_update);
-    der_put_time(out, run->next_update);
+    x509_start_crl(out, run->ca->cert->subject.der, run->counters.this_update, run->next_update);
     size_t entries = out->len;
     for (size_t i = 0; i < run->records.count; i++) {
         const struct record *record = &run->records.items[i];
@@ -78,13 +74,7 @@ static bool write_crl(struct run *run, rpslsig_error *err)
     }
     if (out->len > entries)
         der_wrap(out, entries, DER_SEQUENCE);
-    size_t extensions = out->len;
-    x509_put_authority_key(out, run->ca->key);
-    size_t number = out->len;
-    der_put_number(out, run->counters.number);
-    x509_wrap_extension(out, number, SPAN(OID_CRL_NUMBER), false);
-    der_wrap(out, extensions, DER_SEQUENCE);
-    der_wrap(out, extensions, DER_EXPLICIT(0));
+    x509_end_crl(out, run->ca->key, run->counters.number);
     return x509_seal(out, run->ca->key, err);
 }
 

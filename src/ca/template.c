@@ -1,35 +1,8 @@
 #include "ca/template.h"
 
-#include "der/der_write.h"
 #include "der/pem.h"
 #include "rpki/oid.h"
-
-/* Random, since a delegated CA's own software numbers certificates too. */
-#define SERIAL_BYTES 16
-
-static void put_subject(struct buf *out, const struct template *template)
-{
-    struct key_id id = rsa_key_id(template->key);
-    size_t start = out->len;
-    der_put(out, DER_OID, SPAN(OID_COMMON_NAME));
-    size_t text = out->len;
-    if (!template->common_name)
-        buf_hex(out, BYTES_OF(id));
-    /* A PrintableString has no underscore. */
-    for (const char *c = template->common_name; c && *c; c++)
-        buf_byte(out, *c == '_' ? '-' : (uint8_t)*c);
-    der_wrap(out, text, DER_PRINTABLE_STRING);
-    der_wrap(out, start, DER_SEQUENCE);
-    der_wrap(out, start, DER_SET);
-    der_wrap(out, start, DER_SEQUENCE);
-}
-
-static void put_extension(struct buf *out, struct span oid, bool is_critical, struct span value)
-{
-    size_t start = out->len;
-    buf_add(out, value);
-    x509_wrap_extension(out, start, oid, is_critical);
-}
+#include "rpki/x509_write.h"
 
 static void put_access(struct buf *out, struct span method, const char *url)
 {
@@ -45,8 +18,9 @@ static void put_access(struct buf *out, struct span method, const char *url)
 static void put_subject_extensions(struct buf *out, const struct template *template)
 {
     if (template->repository_url)
-        put_extension(out, SPAN(OID_BASIC_CONSTRAINTS), true, SPAN("\x30\x03\x01\x01\xff"));
-    put_extension(out, SPAN(OID_KEY_USAGE), true, template->repository_url ? KEY_USAGE_CA : KEY_USAGE_EE);
+        x509_put_extension(out, SPAN(OID_BASIC_CONSTRAINTS), true, BASIC_CONSTRAINTS_CA);
+    x509_put_extension(out, SPAN(OID_KEY_USAGE), true,
+                       template->repository_url ? KEY_USAGE_CA : KEY_USAGE_EE);
     size_t start = out->len;
     put_access(out, SPAN(OID_CA_REPOSITORY), template->repository_url);
     put_access(out, SPAN(OID_RPKI_MANIFEST), template->manifest_url);
@@ -83,13 +57,11 @@ static void put_issuer_extensions(struct buf *out, const struct template *templa
 
 static void put_extensions(struct buf *out, const struct template *template)
 {
-    struct key_id id = rsa_key_id(template->key);
     size_t start = out->len;
-    der_put(out, DER_OCTET_STRING, BYTES_OF(id));
-    x509_wrap_extension(out, start, SPAN(OID_SUBJECT_KEY_ID), false);
+    x509_put_subject_key(out, template->key);
     if (template->issuer)
         put_issuer_extensions(out, template);
-    put_extension(out, SPAN(OID_POLICIES), true, SPAN("\x30\x0c\x30\x0a\x06\x08" OID_RPKI_POLICY));
+    x509_put_extension(out, SPAN(OID_POLICIES), true, SPAN("\x30\x0c\x30\x0a\x06\x08" OID_RPKI_POLICY));
     put_subject_extensions(out, template);
     der_wrap(out, start, DER_SEQUENCE);
     der_wrap(out, start, DER_EXPLICIT(3));
@@ -97,25 +69,18 @@ static void put_extensions(struct buf *out, const struct template *template)
 
 struct cert *template_sign(const struct template *template, rpslsig_error *err)
 {
-    uint8_t serial[SERIAL_BYTES];
-    if (!random_bytes(serial, sizeof serial, err))
-        return NULL;
-    /* Positive, and always of the same length. */
-    serial[0] = (serial[0] & 0x3f) | 0x40;
-
     struct buf out = {0};
-    der_put(&out, DER_EXPLICIT(0), SPAN("\x02\x01\x02"));
-    der_put(&out, DER_INTEGER, span_of(serial, sizeof serial));
-    buf_add(&out, ALGORITHM_SHA256_RSA);
+    if (!x509_start_cert(&out, err))
+        return NULL;
     if (template->issuer)
         buf_add(&out, template->issuer->subject.der);
     else
-        put_subject(&out, template);
+        x509_put_name(&out, template->key, template->common_name);
     size_t validity = out.len;
     der_put_time(&out, template->not_before);
     der_put_time(&out, template->not_after);
     der_wrap(&out, validity, DER_SEQUENCE);
-    put_subject(&out, template);
+    x509_put_name(&out, template->key, template->common_name);
     buf_add(&out, rsa_spki(template->key));
     put_extensions(&out, template);
     bool is_sealed = x509_seal(&out, template->issuer ? template->issuer_key : template->key, err);
@@ -128,7 +93,7 @@ bool template_write_request(struct buf *out, const struct template *template, rp
 {
     struct buf der = {0};
     der_put_number(&der, 0);
-    put_subject(&der, template);
+    x509_put_name(&der, template->key, template->common_name);
     buf_add(&der, rsa_spki(template->key));
     size_t attribute = der.len;
     der_put(&der, DER_OID, SPAN(OID_EXTENSION_REQUEST));

@@ -2,11 +2,18 @@
 
 #include "rpki/oid.h"
 
+#define RPKI_PROFILE "RFC 6488 2.1"
+
 const struct payload_type manifest_payload = {SPAN_INIT(OID_MANIFEST), "manifest", "RFC 9286 4.1",
-                                              ROLE_OBJECT_EE, false};
-const struct payload_type roa_payload = {SPAN_INIT(OID_ROA), "ROA", "RFC 6482 2", ROLE_OBJECT_EE, false};
-const struct payload_type trust_anchor_payload = {SPAN_INIT(OID_TRUST_ANCHOR), "trust anchor object",
-                                                  "draft-ietf-sidr-ta-02 4.1.1", ROLE_EXTERNAL_EE, true};
+                                              ROLE_OBJECT_EE,          false,      RPKI_PROFILE};
+const struct payload_type roa_payload = {SPAN_INIT(OID_ROA), "ROA", "RFC 6482 2",
+                                         ROLE_OBJECT_EE,     false, RPKI_PROFILE};
+const struct payload_type trust_anchor_payload = {SPAN_INIT(OID_TRUST_ANCHOR),
+                                                  "trust anchor object",
+                                                  "draft-ietf-sidr-ta-02 4.1.1",
+                                                  ROLE_EXTERNAL_EE,
+                                                  true,
+                                                  RPKI_PROFILE};
 
 enum { CONTENT_TYPE, MESSAGE_DIGEST, SIGNING_TIME, BINARY_SIGNING_TIME, KNOWN_ATTRIBUTES };
 
@@ -33,7 +40,7 @@ static bool take_content(struct span *fields, struct signed_object *object, rpsl
         return bad_cert(err, "eContentType %s is not that of a %s (%s)", der_oid_text(oid).text,
                         object->type->name, object->type->rule);
     if (!der_only(info, DER_EXPLICIT(0), &tagged) || !der_only(tagged, DER_OCTET_STRING, &object->content))
-        return bad_cert(err, "the eContent is missing or malformed (RFC 6488 2.1.3.2)");
+        return bad_cert(err, "the eContent is missing or malformed (%s.3.2)", object->type->profile);
     return true;
 }
 
@@ -58,16 +65,18 @@ static bool take_attribute(struct span *attributes, const struct payload_type *t
     struct span content;
     if (!der_get(attributes, DER_SEQUENCE, &fields) || !der_get(&fields, DER_OID, &oid) ||
         !der_only(fields, DER_SET, &set) || !set.len || !der_only(set, set.data[0], &content))
-        return bad_cert(err, "a signed attribute does not have exactly one value (RFC 6488 2.1.6.4)");
+        return bad_cert(err, "a signed attribute does not have exactly one value (%s.6.4)", type->profile);
     size_t known = 0;
     while (known < KNOWN_ATTRIBUTES && !span_equal(oid, attribute_oids[known]))
         known++;
     if (known == KNOWN_ATTRIBUTES && !type->allows_any_attributes)
-        return bad_cert(err, "signed attribute %s is not allowed (RFC 6488 2.1.6.4)", der_oid_text(oid).text);
+        return bad_cert(err, "signed attribute %s is not allowed (%s.6.4)", der_oid_text(oid).text,
+                        type->profile);
     if (known == KNOWN_ATTRIBUTES)
         return true;
     if (values[known].len)
-        return bad_cert(err, "signed attribute %s occurs twice (RFC 6488 2.1.6.4)", der_oid_text(oid).text);
+        return bad_cert(err, "signed attribute %s occurs twice (%s.6.4)", der_oid_text(oid).text,
+                        type->profile);
     values[known] = set;
     return true;
 }
@@ -82,93 +91,99 @@ static bool is_in_der_order(struct span set)
     return true;
 }
 
-static bool check_attributes(struct signed_object *object, struct span attributes, rpslsig_error *err)
+static bool check_attributes(struct signed_object *object, struct span attributes, struct signer_info *signer,
+                             rpslsig_error *err)
 {
     struct span values[KNOWN_ATTRIBUTES] = {0};
     struct span value;
-    int64_t time;
     for (struct span rest = attributes; rest.len;)
         if (!take_attribute(&rest, object->type, values, err))
             return false;
     if (!der_only(values[CONTENT_TYPE], DER_OID, &value) || !span_equal(value, object->type->oid))
-        return bad_cert(
-            err, "the content-type attribute is missing or is not the eContentType (RFC 6488 2.1.6.4.1)");
+        return bad_cert(err, "the content-type attribute is missing or is not the eContentType (%s.6.4.1)",
+                        object->type->profile);
     struct digest digest = sha256(object->content);
     if (!der_only(values[MESSAGE_DIGEST], DER_OCTET_STRING, &value) || !span_equal(value, BYTES_OF(digest)))
-        return bad_cert(
-            err, "the message-digest attribute is missing or is not the content's (RFC 6488 2.1.6.4.2)");
-    if (values[SIGNING_TIME].len && !der_get_time(&values[SIGNING_TIME], &time))
-        return bad_cert(err, "the signing-time attribute is not a time (RFC 6488 2.1.6.4.3)");
+        return bad_cert(err, "the message-digest attribute is missing or is not the content's (%s.6.4.2)",
+                        object->type->profile);
+    signer->has_time = values[SIGNING_TIME].len > 0;
+    signer->binary_time = values[BINARY_SIGNING_TIME];
+    if (signer->has_time && !der_get_time(&values[SIGNING_TIME], &signer->time))
+        return bad_cert(err, "the signing-time attribute is not a time (%s.6.4.3)", object->type->profile);
     if (values[BINARY_SIGNING_TIME].len && !der_get_natural(&values[BINARY_SIGNING_TIME], &value))
-        return bad_cert(err, "the binary-signing-time attribute is not a number (RFC 6488 2.1.6.4.4)");
+        return bad_cert(err, "the binary-signing-time attribute is not a number (%s.6.4.4)",
+                        object->type->profile);
     if (!is_in_der_order(attributes))
         object->deviations |= DEVIATION_BER;
     return true;
 }
 
-/* RFC 5652 5.4: what is signed is the attributes with the tag of a SET. */
-static bool check_signature(const struct signed_object *object, struct span tagged, struct span signature,
-                            rpslsig_error *err)
+bool signed_object_take_signer(struct signed_object *object, struct span rest, struct signer_info *signer,
+                               rpslsig_error *err)
 {
-    struct buf data = {0};
-    buf_byte(&data, DER_SET);
-    buf_add(&data, span_from(tagged, 1));
-    bool done =
-        buf_ok(&data, err) && x509_verify(object->ee->key, buf_span(&data), signature,
-                                          "the object's signature does not verify (RFC 6488 2.1.6.6)", err);
-    buf_free(&data);
-    return done;
-}
-
-static bool check_signer(struct signed_object *object, struct span fields, rpslsig_error *err)
-{
-    struct span key_id;
+    struct span set = {0};
+    struct span fields = {0};
     struct span tagged = SPAN("\xa0\x00");
     struct span attributes = {0};
-    struct span signature = {0};
-    struct key_id ee_key = rsa_key_id(object->ee->key);
+    if (!der_only(rest, DER_SET, &set) || !der_only(set, DER_SEQUENCE, &fields))
+        return bad_cert(err, "the object does not have exactly one signer (%s)", object->type->profile);
     if (!take_version_3(&fields))
-        return bad_cert(err, "the SignerInfo is not version 3 (RFC 6488 2.1.6.1)");
-    if (!der_get(&fields, DER_IMPLICIT(0), &key_id) || !span_equal(key_id, BYTES_OF(ee_key)))
-        return bad_cert(err, "the sid is not the EE certificate's key identifier (RFC 6488 2.1.6.2)");
+        return bad_cert(err, "the SignerInfo is not version 3 (%s.6.1)", object->type->profile);
+    if (!der_get(&fields, DER_IMPLICIT(0), &signer->key_id))
+        return bad_cert(err, "the sid is not the EE certificate's key identifier (%s.6.2)",
+                        object->type->profile);
     if (!x509_take_algorithm(&fields, SPAN(OID_SHA256)))
-        return bad_cert(err, "the signer's digest algorithm is not SHA-256 (RFC 6488 2.1.6.3)");
+        return bad_cert(err, "the signer's digest algorithm is not SHA-256 (%s.6.3)", object->type->profile);
     if (!der_get_whole(&fields, DER_EXPLICIT(0), &tagged) || !der_only(tagged, DER_EXPLICIT(0), &attributes))
-        return bad_cert(err, "the signed attributes are missing (RFC 6488 2.1.6.4)");
-    if (!check_attributes(object, attributes, err))
+        return bad_cert(err, "the signed attributes are missing (%s.6.4)", object->type->profile);
+    if (!check_attributes(object, attributes, signer, err))
         return false;
     if (!x509_take_algorithm(&fields, SPAN(OID_RSA)) && !x509_take_algorithm(&fields, SPAN(OID_SHA256_RSA)))
-        return bad_cert(err, "the signature algorithm is not RSA (RFC 6488 2.1.6.5, RFC 7935 2)");
-    if (!der_get(&fields, DER_OCTET_STRING, &signature) || der_next_is(fields, DER_OCTET_STRING))
-        return bad_cert(err, "the signer does not have exactly one signature (RFC 6488 2.1.6.6)");
+        return bad_cert(err, "the signature algorithm is not RSA (%s.6.5, RFC 7935 2)",
+                        object->type->profile);
+    if (!der_get(&fields, DER_OCTET_STRING, &signer->signature) || der_next_is(fields, DER_OCTET_STRING))
+        return bad_cert(err, "the signer does not have exactly one signature (%s.6.6)",
+                        object->type->profile);
     if (fields.len)
-        return bad_cert(err, "the signer has unsigned attributes (RFC 6488 2.1.6.7)");
-    return check_signature(object, tagged, signature, err);
+        return bad_cert(err, "the signer has unsigned attributes (%s.6.7)", object->type->profile);
+    /* RFC 5652 5.4: what is signed is the attributes with the tag of a SET. */
+    buf_byte(&signer->signed_bytes, DER_SET);
+    buf_add(&signer->signed_bytes, span_from(tagged, 1));
+    return buf_ok(&signer->signed_bytes, err);
 }
 
 static bool decode_signed_data(struct signed_object *object, struct span fields, rpslsig_error *err)
 {
     struct span set = {0};
     if (!take_version_3(&fields))
-        return bad_cert(err, "the SignedData is not version 3 (RFC 6488 2.1.1)");
+        return bad_cert(err, "the SignedData is not version 3 (%s.1)", object->type->profile);
     if (!der_get(&fields, DER_SET, &set) || !x509_take_algorithm(&set, SPAN(OID_SHA256)) || set.len)
-        return bad_cert(err, "the digest algorithms are not just SHA-256 (RFC 6488 2.1.2)");
+        return bad_cert(err, "the digest algorithms are not just SHA-256 (%s.2)", object->type->profile);
     object->after_content = fields;
     return take_content(&object->after_content, object, err);
+}
+
+static bool check_signature(const struct cert *ee, const struct signer_info *signer, rpslsig_error *err)
+{
+    struct key_id ee_key = rsa_key_id(ee->key);
+    if (!span_equal(signer->key_id, BYTES_OF(ee_key)))
+        return bad_cert(err, "the sid is not the EE certificate's key identifier (RFC 6488 2.1.6.2)");
+    return x509_verify(ee->key, buf_span(&signer->signed_bytes), signer->signature,
+                       "the object's signature does not verify (RFC 6488 2.1.6.6)", err);
 }
 
 bool signed_object_verify(struct signed_object *object, rpslsig_error *err)
 {
     struct span fields = object->after_content;
-    struct span set = {0};
-    struct span signer = {0};
+    struct signer_info signer = {0};
     if (!take_certificate(&fields, object, err))
         return false;
     if (der_next_is(fields, DER_EXPLICIT(1)))
         return bad_cert(err, "the object holds a CRL (RFC 6488 2.1.5)");
-    if (!der_only(fields, DER_SET, &set) || !der_only(set, DER_SEQUENCE, &signer))
-        return bad_cert(err, "the object does not have exactly one signer (RFC 6488 2.1)");
-    return check_signer(object, signer, err);
+    bool done =
+        signed_object_take_signer(object, fields, &signer, err) && check_signature(object->ee, &signer, err);
+    buf_free(&signer.signed_bytes);
+    return done;
 }
 
 bool signed_object_open(struct signed_object *object, struct span bytes, const struct payload_type *type,

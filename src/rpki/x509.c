@@ -1,7 +1,6 @@
 #include "rpki/x509.h"
 
 #include "base/clock.h"
-#include "der/der_write.h"
 #include "rpki/deviations.h"
 #include "rpki/oid.h"
 
@@ -158,39 +157,4 @@ bool x509_verify(struct rsa_key *key, struct span data, struct span signature, c
 struct span x509_magnitude(struct span integer)
 {
     return span_from(integer, integer.len > 1 && integer.data[0] == 0);
-}
-
-void x509_wrap_extension(struct buf *out, size_t start, struct span oid, bool is_critical)
-{
-    struct buf value = {0};
-    buf_add(&value, span_from(buf_span(out), start));
-    out->len = start;
-    der_put(out, DER_OID, oid);
-    if (is_critical)
-        der_put(out, DER_BOOLEAN, SPAN("\xff"));
-    der_put(out, DER_OCTET_STRING, buf_span(&value));
-    der_wrap(out, start, DER_SEQUENCE);
-    out->failed |= value.failed;
-    buf_free(&value);
-}
-
-void x509_put_authority_key(struct buf *out, const struct rsa_key *key)
-{
-    size_t start = out->len;
-    struct key_id id = rsa_key_id(key);
-    der_put(out, DER_IMPLICIT(0), BYTES_OF(id));
-    der_wrap(out, start, DER_SEQUENCE);
-    x509_wrap_extension(out, start, SPAN(OID_AUTHORITY_KEY_ID), false);
-}
-
-bool x509_seal(struct buf *out, struct rsa_key *key, rpslsig_error *err)
-{
-    uint8_t signature[RSA_BYTES];
-    der_wrap(out, 0, DER_SEQUENCE);
-    if (!buf_ok(out, err) || !rsa_sign(key, buf_span(out), signature, err))
-        return false;
-    buf_add(out, ALGORITHM_SHA256_RSA);
-    der_put_bits(out, signature, sizeof signature * 8);
-    der_wrap(out, 0, DER_SEQUENCE);
-    return buf_ok(out, err);
 }

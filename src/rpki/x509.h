@@ -51,10 +51,4 @@ bool x509_verify(struct rsa_key *key, struct span data, struct span signature, c
 /* As openssl prints serial numbers: without DER's leading zero. */
 struct span x509_magnitude(struct span integer);
 
-/* Makes what was written since `start` the value of an extension. */
-void x509_wrap_extension(struct buf *out, size_t start, struct span oid, bool is_critical);
-void x509_put_authority_key(struct buf *out, const struct rsa_key *key);
-/* Makes the fields in `out` the signed part of an envelope. */
-bool x509_seal(struct buf *out, struct rsa_key *key, rpslsig_error *err);
-
 #endif
