@@ -33,10 +33,10 @@ static bool rewrite_prefix(struct buf *out, enum family family, struct span word
 
 static bool rewrite_as_range(struct buf *out, struct span word)
 {
-    size_t hyphen = span_find(word, '-');
+    struct span first = {0};
     struct range range;
-    if (hyphen == word.len || !number_parse(FAMILY_AS, span_upto(word, hyphen), &range.first) ||
-        !number_parse(FAMILY_AS, span_from(word, hyphen + 1), &range.last))
+    (void)span_split(&word, '-', &first);
+    if (!number_parse(FAMILY_AS, first, &range.first) || !number_parse(FAMILY_AS, word, &range.last))
         return false;
     number_write(out, FAMILY_AS, range.first);
     buf_byte(out, '-');
@@ -72,7 +72,7 @@ static bool rewrite_set_name(struct buf *out, struct span word)
 static bool rewrite_word(struct buf *out, struct span word, unsigned traits)
 {
     enum family family = family_of_text(word);
-    if (family != FAMILY_AS && span_has(word, '/'))
+    if (span_has(word, '/'))
         return rewrite_prefix(out, family, word, traits) || rewrite_set_name(out, word);
     return rewrite_number(out, family, word) || rewrite_as_range(out, word) || rewrite_set_name(out, word);
 }

@@ -13,12 +13,12 @@ bool der_get_any(struct span *in, uint8_t *tag, struct span *content)
     size_t len = in->data[1];
     if (len & 0x80) {
         header += len & 0x7f;
-        if (header == 2 || header > 6 || header > in->len || in->data[2] == 0)
+        if (header > 6 || header > in->len)
             return false;
         len = 0;
         for (size_t i = 2; i < header; i++)
             len = len << 8 | in->data[i];
-        if (len < 0x80)
+        if (len < 0x80 || in->data[2] == 0)
             return false;
     }
     if (len > in->len - header)

@@ -11,6 +11,8 @@ static const char *const values[][3] = {
      "AS1-AS5 <[AS1-AS65536]> as01-5 as01-as02-as03"},
     {"import", "AS01:AS-Peers:as02 rs-x:AS01^+ AS01:fltr-a AS01:PeerAS:RTRS-x",
      "AS1:AS-Peers:AS2 rs-x:AS1^+ AS1:fltr-a AS1:PeerAS:RTRS-x"},
+    {"import", "05-as01 as01/8", NULL},
+    {"import", "1/8:as01:RS-X", "1/8:AS1:RS-X"},
     {"import", "AS01:100 65000:010 AS-01 AS01-CUST", NULL},
     {"import", "010.0.0.0/08,{001.2.3.004^+} 10.0.0.01/8", "10.0.0.0/8,{1.2.3.4^+} 10.0.0.1/8"},
     {"import", "010/08 010.0.0 010.0.0.256 010.0.0.0/33 010.0.0.0.0 010.0.0.1-010.0.0.2 010", NULL},

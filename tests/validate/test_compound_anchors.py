@@ -136,3 +136,9 @@ def test_over_rsync_and_then_from_the_cache(over_rsync):
     expect(over_rsync.fetch(compound.text, "--eta", compound.eta.pem, "--offline"), "valid")
     compound.revoke(compound.ee)
     expect(over_rsync.fetch(compound.text, "--eta", compound.eta.pem, "--refresh", "0"), "revoked")
+
+
+def test_a_copy_respelled_in_ber_proves_nothing(compound, world):
+    world.put(compound.url, der.parse(world.path(compound.url).read_bytes()).as_ber())
+    expect(compound.verify(), "valid")
+    expect(compound.verify("--strict"), "bad-repository", "BER")

@@ -1,12 +1,14 @@
 """Which CRL and manifest speak for a CA, and what they say of a certificate."""
 
+import os
+import shlex
 import shutil
 from pathlib import Path
 
 import pytest
 
 from support.openssl_pki import MANIFEST, NOW
-from support.run import HOUR, expect, pki, run, stamp
+from support.run import HOUR, command, expect, pki, run, stamp
 
 
 @pytest.mark.parametrize("level", ["ta", "ca"])
@@ -138,3 +140,30 @@ def test_the_manifest_decides_which_crl_is_current(world):
 def test_a_manifest_from_before_the_certificate_cannot_unlist_it(world):
     newcomer = world.ca.signer("newcomer", listed=True, start=NOW - 60)
     expect(world.verify(newcomer.forge()), "stale", "newer than its issuer's manifest")
+
+
+def test_nor_an_issuer(world):
+    newcomer = world.ta.child("newcomer", start=NOW - 60).publish()
+    expect(world.verify(newcomer.signer("its").forge()), "stale", "newer than its issuer's manifest")
+
+
+def test_a_newer_manifest_that_another_process_sees_meanwhile_counts(over_rsync, monkeypatch):
+    """The other process runs between our reading the manifest and our getting its CRL."""
+    world, text = over_rsync, over_rsync.ee.forge()
+    restore = world.snapshot(world.ca.crl_url, world.ca.manifest_url)
+    world.ca.revoke(world.ee)
+    shutil.copytree(world.repo, "newer")
+    restore()
+    Path("signed.txt").write_text(text)
+    other = command(
+        "rpsl-verify", "--offline", "--repo", Path("newer").resolve(), *world.trust(), Path("signed.txt").resolve()
+    )
+    wrapper = Path("bin/rsync")
+    wrapper.parent.mkdir()
+    wrapper.write_text(
+        f'#!/bin/sh\ncase "$*" in *ca.crl*) XDG_CACHE_HOME={shlex.quote(os.environ["XDG_CACHE_HOME"])} {shlex.join(other)} >/dev/null;; esac\n'
+        f'exec {shutil.which("rsync")} "$@"\n'
+    )
+    wrapper.chmod(0o755)
+    monkeypatch.setenv("PATH", f"{wrapper.parent.resolve()}:{os.environ['PATH']}")
+    expect(world.fetch(text), "stale", "older than one")

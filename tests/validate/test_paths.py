@@ -208,3 +208,11 @@ def test_a_revocation_outranks_an_overclaim_which_needs_no_crl(world):
     expect(world.verify(greedy.forge()), "revoked")
     world.path(world.ca.crl_url).unlink()
     expect(world.verify(greedy.forge()), "overclaim")
+
+
+def test_a_forged_anchor_is_a_bad_copy_and_not_the_end_of_the_chain(world):
+    stranger = world.anchor("stranger")
+    text = stranger.signer("its").forge()
+    expect(world.verify(text), "untrusted", "not a configured trust anchor")
+    world.put(stranger.url, stranger.der[:-1] + bytes([stranger.der[-1] ^ 1]))
+    expect(world.verify(text), "bad-repository", "signature")
