@@ -51,6 +51,9 @@ typedef enum {
     RPSLSIG_UNTRUSTED = 13,
     RPSLSIG_URL_REFUSED = 14,
     RPSLSIG_LIMIT_EXCEEDED = 15,
+    /* Why a parent or repository was no help. These never stand in a verdict. */
+    RPSLSIG_SERVER_REFUSED = 16,
+    RPSLSIG_BAD_MESSAGE = 17,
     /* Why something is unverifiable. */
     RPSLSIG_FETCH_FAILED = 32,
     RPSLSIG_STALE = 33,

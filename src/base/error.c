@@ -112,6 +112,8 @@ const char *rpslsig_reason_name(rpslsig_reason reason)
         [RPSLSIG_UNTRUSTED] = "untrusted",
         [RPSLSIG_URL_REFUSED] = "url-refused",
         [RPSLSIG_LIMIT_EXCEEDED] = "limit-exceeded",
+        [RPSLSIG_SERVER_REFUSED] = "server-refused",
+        [RPSLSIG_BAD_MESSAGE] = "bad-message",
         [RPSLSIG_FETCH_FAILED] = "fetch-failed",
         [RPSLSIG_STALE] = "stale",
         [RPSLSIG_BAD_REPOSITORY] = "bad-repository",

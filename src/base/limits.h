@@ -24,6 +24,13 @@
 #define MAX_INDEXED_KEYS 500000
 #define MAX_INNER_ANCHORS 16
 
+/* Of the messages of parents and repositories. The largest seen from an RIR has 240 kB, and four levels. */
+#define MAX_MESSAGE_BYTES (64 * MIB)
+#define MAX_XML_DEPTH 8
+#define MAX_XML_ELEMENTS 500000
+#define MAX_MESSAGE_CERTS 8
+#define MAX_RESOURCE_CLASSES 100
+
 /* For `t` and notBefore alone. */
 #define CLOCK_SKEW_SECONDS 60
 

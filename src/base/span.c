@@ -54,6 +54,18 @@ void hex_write(char *out, struct span bytes)
     *out = '\0';
 }
 
+bool hex_read(struct span text, uint8_t *out, size_t size)
+{
+    for (size_t i = 0; text.len == 2 * size && i < size; i++) {
+        int high = hex_value(text.data[2 * i]);
+        int low = hex_value(text.data[2 * i + 1]);
+        if (high < 0 || low < 0)
+            return false;
+        out[i] = (uint8_t)(high << 4 | low);
+    }
+    return text.len == 2 * size;
+}
+
 char *span_dup(struct span s)
 {
     char *copy = malloc(s.len + 1);

@@ -153,6 +153,8 @@ int span_compare(struct span a, struct span b);
 bool span_to_number(struct span s, uint64_t max, uint64_t *value);
 /* Upper-case hexadecimal, and a NUL, into 2 * bytes.len + 1 characters. */
 void hex_write(char *out, struct span bytes);
+/* False unless `text` is exactly `size` bytes in hexadecimal. */
+bool hex_read(struct span text, uint8_t *out, size_t size);
 /* A NUL-terminated copy to free, or NULL. */
 char *span_dup(struct span s);
 

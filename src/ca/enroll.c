@@ -8,6 +8,7 @@
 #include "ca/template.h"
 #include "ca/tree.h"
 #include "der/pem.h"
+#include "rpki/request.h"
 
 #define REQUEST_LABEL "CERTIFICATE REQUEST"
 

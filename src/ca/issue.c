@@ -139,8 +139,11 @@ bool ca_issue_object(const struct ca *ca, const struct object_order *order, stru
                             .cert = template.key ? template_sign(&template, err) : NULL};
     bool done = record.cert && ((record.url && record.label) || no_memory(err));
     if (done) {
-        struct signed_object_parts parts = {order->type, order->content, record.cert->der, template.key,
-                                            order->start};
+        struct signed_object_parts parts = {.type = order->type,
+                                            .content = order->content,
+                                            .ee_cert = record.cert->der,
+                                            .ee_key = template.key,
+                                            .signing_time = order->start};
         done = signed_object_encode(object, &parts, err);
     }
     if (done && !is_manifest)

@@ -30,8 +30,4 @@ struct cert *template_sign(const struct template *template, rpslsig_error *err);
 /* In PEM, from the key, resources and URLs of the subject. */
 bool template_write_request(struct buf *out, const struct template *template, rpslsig_error *err);
 
-/* Checks a request's signature, and gives its key, resources, basic constraints and SIA as a certificate's.
- */
-struct cert *request_decode(struct span der, rpslsig_error *err);
-
 #endif

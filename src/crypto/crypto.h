@@ -39,6 +39,9 @@ struct key_id rsa_key_id(const struct rsa_key *key);
 /* Fails with RPSLSIG_BAD_SIGNATURE, or RPSLSIG_NO_MEMORY. */
 bool rsa_verify(struct rsa_key *key, struct span data, struct span signature, rpslsig_error *err);
 bool rsa_sign(struct rsa_key *key, struct span data, uint8_t signature[RSA_BYTES], rpslsig_error *err);
+/* For the keys of parents and repositories, which may be larger: RSA of 2048 bits or more. Fails with
+ * RPSLSIG_BAD_SIGNATURE, or RPSLSIG_NO_MEMORY. */
+bool rsa_verify_any_size(struct span spki, struct span data, struct span signature, rpslsig_error *err);
 
 /* PEM or DER, PKCS #1 or #8, encrypted or not. The passphrase comes by way of `config`. */
 struct rsa_key *key_file_read(const char *path, const rpslsig_config *config, rpslsig_error *err);

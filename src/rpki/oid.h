@@ -44,6 +44,7 @@
 #define OID_CONTENT OID_PKCS "\x09\x10\x01"
 #define OID_ROA OID_CONTENT "\x18"
 #define OID_MANIFEST OID_CONTENT "\x1a"
+#define OID_XML OID_CONTENT "\x1c"
 #define OID_TRUST_ANCHOR OID_CONTENT "\x21"
 
 #endif

@@ -1,5 +1,5 @@
-/* Reading a PKCS #10 request. The CA decides all but the key, the resources and a CA's own URLs. */
-#include "ca/template.h"
+#include "rpki/request.h"
+
 #include "rpki/oid.h"
 
 static bool take_extension(struct span *extensions, struct cert *wish, rpslsig_error *err)

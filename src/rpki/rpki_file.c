@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
+#include "base/text.h"
 #include "der/pem.h"
 #include "rpki/oid.h"
 
@@ -18,6 +19,7 @@ struct other_kind {
 };
 
 static const struct other_kind router_cert = {".cer", "a BGPsec router certificate (RFC 8209)", {0}};
+static const struct other_kind message = {".xml", "a message of RFC 8183, 6492 or 8181", {0}};
 static const struct other_kind other_objects[] = {
     {".asa", "an ASPA", SPAN_INIT(OID_CONTENT "\x31")},
     {".gbr", "a Ghostbusters record (RFC 6493)", SPAN_INIT(OID_CONTENT "\x23")},
@@ -52,6 +54,16 @@ static enum file_type guess_type(struct span der)
     return is_crl ? FILE_CRL : FILE_CERT;
 }
 
+/* XML in UTF-16 starts with a byte order mark. */
+static bool is_message(struct span bytes)
+{
+    struct span rest = span_from(bytes, span_starts(bytes, UTF8_BOM) ? UTF8_BOM.len : 0);
+    struct span word = {0};
+    return (span_token(&rest, " \t\r\n", &word) && word.data[0] == '<') ||
+           span_starts(bytes, SPAN("\xff\xfe<")) || span_starts(bytes, SPAN("\xfe\xff\0<")) ||
+           starts_with_oid(bytes, SPAN(OID_XML));
+}
+
 static const struct other_kind *find_other_kind(struct span der, enum file_type type, bool is_named_so)
 {
     if (type == FILE_CERT)
@@ -77,6 +89,12 @@ bool rpki_file_read(struct rpki_file *file, const char *path, rpslsig_error *err
             file->type = (enum file_type)i;
             is_named = true;
         }
+    }
+    file->is_message = !is_named && is_message(buf_span(&file->der));
+    if (file->is_message) {
+        file->other = &message;
+        return fail(err, RPSLSIG_UNSUPPORTED, "this may be %s, which only \"rpsl-pki show\" reads",
+                    message.name);
     }
     file->other = find_other_kind(buf_span(&file->der), file->type, is_named);
     if (file->other)

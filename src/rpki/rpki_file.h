@@ -13,6 +13,7 @@ struct rpki_file {
     const char *path;
     enum file_type type;
     const struct other_kind *other; /* if set, `type` means nothing */
+    bool is_message; /* XML, or XML in CMS, as parents and repositories exchange; `other` is set too */
     struct buf der;
 };
 

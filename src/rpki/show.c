@@ -1,9 +1,8 @@
-/* rpsl-pki show: the fields of one file. */
+#include "rpki/show.h"
+
 #include "base/notation.h"
-#include "base/report.h"
 #include "rpki/manifest.h"
 #include "rpki/roa.h"
-#include "rpki/rpki_file.h"
 
 static void show_locations(struct report *report, const char *name, const struct locations *locations)
 {
@@ -22,7 +21,7 @@ static void show_resource(struct report *report, const char *name, struct resour
     report_buf(report, name, &text);
 }
 
-static void show_resources(struct report *report, const struct resources *resources)
+void show_resources(struct report *report, const struct resources *resources)
 {
     static const char *const names[FAMILY_COUNT] = {"ipv4", "ipv6", "as"};
     for (enum family family = 0; family < FAMILY_COUNT; family++) {
@@ -157,7 +156,7 @@ static bool show_trust_anchor(struct report *report, struct span der, rpslsig_er
     return inner != NULL;
 }
 
-char *rpslsig_pki_show(const char *path, unsigned flags, rpslsig_error *err)
+bool show_rpki_file(struct report *report, const struct rpki_file *file, rpslsig_error *err)
 {
     static bool (*const shows[])(struct report *, struct span, rpslsig_error *) = {
         [FILE_CERT] = show_cert,
@@ -166,16 +165,6 @@ char *rpslsig_pki_show(const char *path, unsigned flags, rpslsig_error *err)
         [FILE_ROA] = show_roa,
         [FILE_TRUST_ANCHOR] = show_trust_anchor,
     };
-    struct rpki_file file;
-    struct report report = {.is_json = flags & RPSLSIG_JSON};
-    bool done = rpki_file_read(&file, path, err) || (file.other && fail_in(err, "%s", path));
-    if (done) {
-        report_open_group(&report, NULL);
-        report_text(&report, "file", span_str(path));
-        report_text(&report, "type", span_str(rpki_file_type_name(&file)));
-        done = shows[file.type](&report, buf_span(&file.der), err) || fail_in(err, "%s", path);
-        report_close_group(&report);
-    }
-    buf_free(&file.der);
-    return buf_take_if(&report.out, done, err);
+    report_text(report, "type", span_str(rpki_file_type_name(file)));
+    return shows[file->type](report, buf_span(&file->der), err);
 }

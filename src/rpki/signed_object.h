@@ -57,6 +57,7 @@ struct signed_object_parts {
     struct span ee_cert;
     struct rsa_key *ee_key;
     int64_t signing_time;
+    struct span crl; /* empty in the RPKI's own objects */
 };
 
 bool signed_object_encode(struct buf *out, const struct signed_object_parts *parts, rpslsig_error *err);

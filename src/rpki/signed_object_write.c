@@ -74,6 +74,8 @@ bool signed_object_encode(struct buf *out, const struct signed_object_parts *par
     der_wrap(out, content, DER_EXPLICIT(0));
     der_wrap(out, content_info, DER_SEQUENCE);
     der_put(out, DER_EXPLICIT(0), parts->ee_cert);
+    if (parts->crl.len)
+        der_put(out, DER_EXPLICIT(1), parts->crl);
     if (!put_signer(out, parts, err))
         return false;
     der_wrap(out, signed_data, DER_SEQUENCE);

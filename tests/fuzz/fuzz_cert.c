@@ -1,6 +1,6 @@
 /* Certificates and requests. Resources that are canonical encode as they were read. */
-#include "ca/template.h"
 #include "fuzz/fuzz.h"
+#include "rpki/request.h"
 
 static void check_resources(const struct cert *cert)
 {

@@ -1,0 +1,238 @@
+#include "provision/xml.h"
+
+#include <expat.h>
+#include <stdlib.h>
+
+#include "base/base64.h"
+#include "base/limits.h"
+
+/* expat puts it between a namespace and a name. */
+#define SEPARATOR ' '
+
+struct parse {
+    XML_Parser expat;
+    rpslsig_error *err;
+    bool has_failed; /* expat may call a few more handlers after it was told to stop */
+    size_t count;
+    size_t depth;
+    struct xml *open[MAX_XML_DEPTH];
+    struct xml **next_link[MAX_XML_DEPTH + 1]; /* where the next element at each depth goes */
+};
+
+static void stop(struct parse *parse)
+{
+    parse->has_failed = true;
+    XML_StopParser(parse->expat, XML_FALSE);
+}
+
+/* Its strings lie behind it, in the same allocation. */
+static struct xml *element_new(const char *name, const char **attributes)
+{
+    size_t count = 0;
+    size_t size = strlen(name) + 1;
+    for (; attributes[count]; count++)
+        size += strlen(attributes[count]) + 1;
+    struct xml *element = calloc(1, sizeof *element + (count + 1) * sizeof(char *) + size);
+    if (!element)
+        return NULL;
+    char *room = (char *)&element->attributes[count + 1];
+    for (size_t i = 0; i < count; i++) {
+        element->attributes[i] = room;
+        room = stpcpy(room, attributes[i]) + 1;
+    }
+    memcpy(room, name, strlen(name) + 1);
+    const char *separator = strrchr(room, SEPARATOR);
+    element->space = span_of(room, separator ? (size_t)(separator - room) : 0);
+    element->name = separator ? separator + 1 : room;
+    return element;
+}
+
+static bool open_element(struct parse *parse, const char *name, const char **attributes)
+{
+    if (parse->depth == MAX_XML_DEPTH)
+        return bad_message(parse->err, "the XML is deeper than the limit of %d levels", MAX_XML_DEPTH);
+    if (++parse->count > MAX_XML_ELEMENTS)
+        return bad_message(parse->err, "the XML has more than the limit of %d elements", MAX_XML_ELEMENTS);
+    struct xml *element = element_new(name, attributes);
+    if (!element)
+        return no_memory(parse->err);
+    *parse->next_link[parse->depth] = element;
+    parse->next_link[parse->depth] = &element->next;
+    parse->open[parse->depth++] = element;
+    parse->next_link[parse->depth] = &element->children;
+    return true;
+}
+
+static void on_start(void *context, const char *name, const char **attributes)
+{
+    struct parse *parse = context;
+    if (!parse->has_failed && !open_element(parse, name, attributes))
+        stop(parse);
+}
+
+static void on_end(void *context, const char *name)
+{
+    (void)name;
+    struct parse *parse = context;
+    if (!parse->has_failed && !buf_ok(&parse->open[--parse->depth]->text, parse->err))
+        stop(parse);
+}
+
+static void on_text(void *context, const char *text, int len)
+{
+    struct parse *parse = context;
+    if (!parse->has_failed)
+        buf_add(&parse->open[parse->depth - 1]->text, span_of(text, (size_t)len));
+}
+
+static void on_doctype(void *context, const char *name, const char *system, const char *public,
+                       int has_subset)
+{
+    (void)name;
+    (void)system;
+    (void)public;
+    (void)has_subset;
+    struct parse *parse = context;
+    error_set(parse->err, RPSLSIG_BAD_MESSAGE, "the XML has a DOCTYPE, which these protocols never use");
+    stop(parse);
+}
+
+static bool run(struct parse *parse, struct span document)
+{
+    if (document.len > MAX_MESSAGE_BYTES)
+        return bad_message(parse->err, "the XML is larger than the limit of %zu MiB",
+                           MAX_MESSAGE_BYTES / MIB);
+    XML_SetUserData(parse->expat, parse);
+    XML_SetElementHandler(parse->expat, on_start, on_end);
+    XML_SetCharacterDataHandler(parse->expat, on_text);
+    XML_SetStartDoctypeDeclHandler(parse->expat, on_doctype);
+    if (XML_Parse(parse->expat, (const char *)document.data, (int)document.len, XML_TRUE) == XML_STATUS_OK)
+        return true;
+    if (parse->has_failed)
+        return false;
+    enum XML_Error code = XML_GetErrorCode(parse->expat);
+    if (code == XML_ERROR_NO_MEMORY)
+        return no_memory(parse->err);
+    return bad_message(parse->err, "line %lu is not XML: %s",
+                       (unsigned long)XML_GetCurrentLineNumber(parse->expat), XML_ErrorString(code));
+}
+
+struct xml *xml_parse(struct span document, rpslsig_error *err)
+{
+    struct xml *root = NULL;
+    struct parse parse = {.expat = XML_ParserCreateNS(NULL, SEPARATOR), .err = err, .next_link = {&root}};
+    bool done = parse.expat ? run(&parse, document) : no_memory(err);
+    XML_ParserFree(parse.expat);
+    if (done)
+        return root;
+    xml_free(root);
+    return NULL;
+}
+
+void xml_free(struct xml *element)
+{
+    for (struct xml *next; element; element = next) {
+        next = element->next;
+        xml_free(element->children);
+        buf_free(&element->text);
+        free(element);
+    }
+}
+
+bool xml_is_in(const struct xml *element, const char *space)
+{
+    struct span whole = span_str(space);
+    return span_equal(element->space, whole) || span_equal(element->space, span_upto(whole, whole.len - 1));
+}
+
+bool xml_is(const struct xml *element, const char *name)
+{
+    return strcmp(element->name, name) == 0;
+}
+
+size_t xml_count_children(const struct xml *element)
+{
+    size_t count = 0;
+    for (const struct xml *child = element->children; child; child = child->next)
+        count++;
+    return count;
+}
+
+const struct xml *xml_child(const struct xml *element, const char *name)
+{
+    const struct xml *child = element->children;
+    while (child && !xml_is(child, name))
+        child = child->next;
+    return child;
+}
+
+const char *xml_attribute(const struct xml *element, const char *name)
+{
+    for (char *const *pair = element->attributes; *pair; pair += 2)
+        if (strcmp(pair[0], name) == 0)
+            return pair[1];
+    return NULL;
+}
+
+static bool is_white(uint8_t c)
+{
+    return is_blank(c) || c == '\n' || c == '\r';
+}
+
+struct span xml_text(const struct xml *element)
+{
+    struct span text = buf_span(&element->text);
+    while (text.len && is_white(text.data[0]))
+        text = span_from(text, 1);
+    while (text.len && is_white(text.data[text.len - 1]))
+        text.len--;
+    return text;
+}
+
+bool xml_need(const struct xml *element, const char *attribute, const char **value, rpslsig_error *err)
+{
+    *value = xml_attribute(element, attribute);
+    return *value || bad_message(err, "<%.100s> has no %s", element->name, attribute);
+}
+
+bool xml_decode_base64(const struct xml *element, struct buf *out, rpslsig_error *err)
+{
+    bool is_base64 = base64_decode(buf_span(&element->text), out);
+    return buf_ok(out, err) &&
+           ((is_base64 && out->len) || bad_message(err, "<%.100s> does not hold base64", element->name));
+}
+
+static bool is_among(const char *name, const char *names)
+{
+    struct span rest = span_str(names);
+    for (struct span known; span_token(&rest, " ", &known);)
+        if (span_equal(known, span_str(name)))
+            return true;
+    return false;
+}
+
+bool xml_check_only(const struct xml *element, const char *attributes, const char *children,
+                    rpslsig_error *err)
+{
+    /* Those in a namespace, such as xml:lang, are not the protocol's. */
+    for (char *const *pair = element->attributes; *pair; pair += 2)
+        if (!strchr(pair[0], SEPARATOR) && !is_among(pair[0], attributes))
+            return bad_message(err, "<%.100s> has the unknown attribute %.100s", element->name, pair[0]);
+    for (const struct xml *child = element->children; child; child = child->next)
+        if (!span_equal(child->space, element->space) || !is_among(child->name, children))
+            return bad_message(err, "<%.100s> holds the unknown element <%.100s>", element->name,
+                               child->name);
+    return true;
+}
+
+void xml_put_attribute(struct buf *out, const char *name, const char *value)
+{
+    buf_printf(out, " %s=\"", name);
+    for (; *value; value++) {
+        if (strchr("<>&\"\t\n\r", *value))
+            buf_printf(out, "&#%d;", *value);
+        else
+            buf_byte(out, (uint8_t)*value);
+    }
+    buf_byte(out, '"');
+}
