@@ -160,9 +160,9 @@ def test_a_newer_manifest_that_another_process_sees_meanwhile_counts(over_rsync,
     )
     wrapper = Path("bin/rsync")
     wrapper.parent.mkdir()
+    meanwhile = shlex.join(["env", f"XDG_CACHE_HOME={os.environ['XDG_CACHE_HOME']}", *other])
     wrapper.write_text(
-        f'#!/bin/sh\ncase "$*" in *ca.crl*) XDG_CACHE_HOME={shlex.quote(os.environ["XDG_CACHE_HOME"])} {shlex.join(other)} >/dev/null;; esac\n'
-        f'exec {shutil.which("rsync")} "$@"\n'
+        f'#!/bin/sh\ncase "$*" in *ca.crl*) {meanwhile} >/dev/null;; esac\nexec {shutil.which("rsync")} "$@"\n'
     )
     wrapper.chmod(0o755)
     monkeypatch.setenv("PATH", f"{wrapper.parent.resolve()}:{os.environ['PATH']}")
