@@ -10,27 +10,31 @@
 #define RESOURCES_HELP "  --resources LIST         such as 192.0.2.0/24,2001:db8::/32,AS64496-AS64511\n"
 #define OBJECT_HELP "  --object FILE            or those in the keys of these RPSL objects\n"
 #define NEXT_UPDATE_HELP "  --next-update 7d         how long the CRL and manifest last, from now on\n"
+#define SERVER_HELP "  --timeout 2m, --tls-ca FILE, --proxy URL   for a parent or a repository\n"
 #define CA_OPTIONS "ca=", "passphrase-file=", "next-update=", "json"
 #define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 static const char help[] =
     "Usage: rpsl-pki COMMAND [OPTION]... [FILE]...\n"
     "Inspect RPKI files, and issue certificates for signing RPSL objects.\n"
-    "  check     validate a .cer, .crl, .mft, .roa or .rta up to a trust anchor\n"
-    "  show      print one\n"
-    "  init      make a CA folder: an anchor, a CA under one, or an existing CA\n"
-    "  request   make a key and a PKCS #10 request, for someone else's CA\n"
-    "  issue     issue a signing certificate or a subordinate CA's\n"
-    "  renew     give a CA a new certificate of its own\n"
-    "  revoke    revoke a certificate, and publish\n"
-    "  publish   write a fresh CRL and manifest; run it from cron\n"
-    "  list      show what was issued, and when it expires\n"
+    "  check       validate a .cer, .crl, .mft, .roa or .rta up to a trust anchor\n"
+    "  show        print one, or a message of a parent or a repository\n"
+    "  init        make a CA folder: under a remote parent, an anchor, or another\n"
+    "  connect     take the answers of a parent and a repository, and sync\n"
+    "  sync        follow the parent, and publish what is due; run it from cron\n"
+    "  disconnect  revoke our keys at the parent, and withdraw our files\n"
+    "  request     make a key and a PKCS #10 request, for someone else's CA\n"
+    "  issue       issue a signing certificate or a subordinate CA's\n"
+    "  renew       give a CA a new certificate of its own\n"
+    "  revoke      revoke a certificate, and publish\n"
+    "  publish     write a fresh CRL and manifest\n"
+    "  list        show what was issued, and when it expires\n"
     "Example:\n"
-    "  rpsl-pki init --ca lab --url rsync://rpki.example.net/repo/ \\\n"
-    "                --resources 192.0.2.0/24,AS64496\n"
-    "  rpsl-sign --ca lab route.txt | rpsl-verify --tal lab/lab.tal --repo lab/public\n"
+    "  rpsl-pki init --ca mine --remote\n"
+    "  rpsl-pki connect --ca mine parent-response.xml repository-response.xml\n"
+    "  rpsl-sign --ca mine route.txt\n"
     "\"rpsl-pki COMMAND --help\" lists a command's options.\n"
-    "Exit: 0 done, 1 invalid or refused, 2 usage or I/O, 3 could not be checked.\n";
+    "Exit: 0 done, 1 invalid or refused, 2 usage or I/O, 3 unchecked or server down.\n";
 
 static int print_or_fail(char *text, const rpslsig_error *err)
 {
@@ -85,12 +89,41 @@ static int revoke_each(const struct invocation *invocation)
         cli_say("name what to revoke: a serial number, URL, name or certificate file");
         return EXIT_TROUBLE;
     }
+    rpslsig_error err;
+    bool has_revoked = false;
     for (int i = 0; i < invocation->file_count; i++) {
-        rpslsig_error err;
-        code = worse_exit_code(
-            code, print_or_fail(rpslsig_ca_revoke(invocation->config, invocation->files[i], &err), &err));
+        char *report = rpslsig_ca_revoke_locally(invocation->config, invocation->files[i], &err);
+        has_revoked |= report != NULL;
+        code = worse_exit_code(code, print_or_fail(report, &err));
     }
-    return code;
+    return !has_revoked || rpslsig_ca_deliver(invocation->config, &err)
+               ? code
+               : worse_exit_code(code, cli_fail(&err));
+}
+
+static int connect_ca(const struct invocation *invocation)
+{
+    rpslsig_error err;
+    rpslsig_status status;
+    char *report = rpslsig_ca_connect(invocation->config, (const char *const *)invocation->files,
+                                      (size_t)invocation->file_count, &status, &err);
+    return worse_exit_code(print_or_fail(report, &err), exit_code_of(status));
+}
+
+static int refuse_files(const char *name, const struct invocation *invocation)
+{
+    cli_say("%s takes only options, not \"%s\"; see --help", name, invocation->files[0]);
+    return EXIT_TROUBLE;
+}
+
+static int sync_ca(const struct invocation *invocation)
+{
+    rpslsig_error err;
+    rpslsig_status status;
+    if (invocation->file_count)
+        return refuse_files("sync", invocation);
+    char *report = rpslsig_ca_sync(invocation->config, &status, &err);
+    return worse_exit_code(print_or_fail(report, &err), exit_code_of(status));
 }
 
 static int add_objects(rpslsig_config *config, const char *path)
@@ -138,16 +171,18 @@ static const struct subcommand subcommands[] = {
      NULL},
     {"show",
      {"Usage: rpsl-pki show [OPTION]... [FILE]...\n"
-      "Print a .cer, .crl, .mft, .roa or .rta, without validating it.\n"
+      "Print a .cer, .crl, .mft, .roa or .rta, or a message of RFC 8183, 6492 or 8181\n"
+      "in XML or CMS, without validating it.\n"
       "  Example:  rpsl-pki show my.cer\n" COMMON_HELP,
       OPTIONS("json")},
      show,
      NULL},
     {"init",
      {"Usage: rpsl-pki init --ca DIR [OPTION]...\n"
+      "In the RPKI: init --ca mine --remote   (and then \"rpsl-pki connect\")\n"
       "An anchor:   init --ca lab --url rsync://rpki.example.net/repo/ --resources LIST\n"
       "Under a CA:  init --ca site --parent lab --resources LIST\n"
-      "A delegated CA that other software runs:\n"
+      "With the borrowed key of a CA that other software runs; it cannot revoke:\n"
       "  init --ca mine --key FILE --cert FILE --cert-url URL --signers-url URL\n" RESOURCES_HELP
       "  --url URL                rsync folder to publish under (default: the parent's)\n"
       "  --compound               give the anchor an external anchor too\n"
@@ -158,19 +193,49 @@ static const struct subcommand subcommands[] = {
       "  --name NAME              (default: the folder's name)\n"
       "  --expires TIME|90d       (default: 10y for an anchor, 5y under one)\n"
       "  --encrypt                encrypt the new key\n" PASSPHRASE_HELP NEXT_UPDATE_HELP COMMON_HELP,
-      OPTIONS(CA_OPTIONS, "url=", "resources=", "parent=", "compound", "key=", "cert=", "cert-url=",
-              "crl-url=", "signers-url=", "manage", "publish-dir=", "name=", "expires=", "encrypt")},
+      OPTIONS(CA_OPTIONS, "url=", "resources=", "parent=", "compound",
+              "key=", "cert=", "cert-url=", "crl-url=", "signers-url=", "manage",
+              "publish-dir=", "name=", "expires=", "encrypt", "remote")},
      NULL,
      rpslsig_ca_init},
+    {"connect",
+     {"Usage: rpsl-pki connect --ca DIR [OPTION]... FILE...\n"
+      "Take the parent's response, the repository's, or both. With both, sync.\n"
+      "  Example:  rpsl-pki connect --ca mine parent.xml repository.xml\n" CA_HELP
+      "  --allow-stale-crl        from now on, take replies whose own CRL has lapsed\n" PASSPHRASE_HELP
+          NEXT_UPDATE_HELP SERVER_HELP COMMON_HELP,
+      OPTIONS(CA_OPTIONS, SERVER_OPTIONS, "allow-stale-crl")},
+     connect_ca,
+     NULL},
+    {"sync",
+     {"Usage: rpsl-pki sync --ca DIR [OPTION]...\n"
+      "Follow the parent, refresh the CRL and manifest when due, and deliver what is\n"
+      "owed. With a borrowed key, check that its certificate is still published.\n"
+      "  Example:  rpsl-pki sync --ca mine\n" CA_HELP PASSPHRASE_HELP NEXT_UPDATE_HELP SERVER_HELP COMMON_HELP
+      "Exit: 0 done, 1 refused or resources lost, 2 usage or I/O, 3 a server is down.\n",
+      OPTIONS(CA_OPTIONS, SERVER_OPTIONS)},
+     sync_ca,
+     NULL},
+    {"disconnect",
+     {"Usage: rpsl-pki disconnect --ca DIR [OPTION]...\n"
+      "Revoke our keys at the parent and withdraw our files. Every signature ends.\n"
+      "  Example:  rpsl-pki disconnect --ca mine\n" CA_HELP
+      "  --force                  go on although a server refuses or is down\n" PASSPHRASE_HELP SERVER_HELP
+          COMMON_HELP,
+      OPTIONS("ca=", "passphrase-file=", "json", SERVER_OPTIONS, "force")},
+     NULL,
+     rpslsig_ca_disconnect},
     {"request",
      {"Usage: rpsl-pki request --key FILE [OPTION]...\n"
       "Write a PKCS #10 request, for the operator of a CA to run \"rpsl-pki issue\" on.\n"
       "  Example:  rpsl-pki request --key my.key --resources 192.0.2.0/24 -o my.req\n"
       "  --key FILE               the private key; it is made if it does not exist\n" RESOURCES_HELP
-          OBJECT_HELP "  --subordinate --url URL  ask for a CA that publishes in that rsync folder\n"
+          OBJECT_HELP "  --subordinate --url URL  ask for a CA that publishes in that rsync folder;\n"
+      "                           without resources, as RFC 6487 6 has it\n"
+      "  --notify-url URL         that CA's RRDP notification file\n"
       "  -o, --output FILE        (default: standard output)\n"
       "  --encrypt                encrypt a new key\n" PASSPHRASE_HELP "  --config FILE, --version, --help\n",
-      OPTIONS("key=", "resources=", "object=", "subordinate", "url=", "output=", "encrypt",
+      OPTIONS("key=", "resources=", "object=", "subordinate", "url=", "notify-url=", "output=", "encrypt",
               "passphrase-file=")},
      NULL,
      rpslsig_ca_request},
@@ -181,13 +246,15 @@ static const struct subcommand subcommands[] = {
       "  --request FILE           a PKCS #10 request, with its resources\n"
       "  --key FILE               or a private key; it is made if it does not exist\n" RESOURCES_HELP
           OBJECT_HELP "  --expires TIME|90d       (default: 1y for a signer, 5y for a CA)\n"
-      "  --name NAME              publish as NAME.cer, replacing and revoking the last\n"
+      "  --name NAME              publish as NAME.cer, in place of the last, which is\n"
+      "                           revoked unless the CA's key is a borrowed one\n"
       "  --listed                 put it on the manifest; other validators log an error\n"
       "  --subordinate            issue a CA certificate; it publishes at --url URL\n"
       "  -o, --output FILE        a copy: DER if named .cer or .der, otherwise PEM\n"
-      "  --encrypt                encrypt a new key\n" PASSPHRASE_HELP NEXT_UPDATE_HELP COMMON_HELP,
-      OPTIONS(CA_OPTIONS, "request=", "key=", "resources=", "object=", "expires=", "name=", "listed",
-              "subordinate", "url=", "output=", "encrypt")},
+      "  --encrypt                encrypt a new key\n" PASSPHRASE_HELP NEXT_UPDATE_HELP SERVER_HELP
+          COMMON_HELP,
+      OPTIONS(CA_OPTIONS, SERVER_OPTIONS, "request=", "key=", "resources=", "object=", "expires=", "name=",
+              "listed", "subordinate", "url=", "output=", "encrypt")},
      NULL,
      rpslsig_ca_issue},
     {"renew",
@@ -205,20 +272,23 @@ static const struct subcommand subcommands[] = {
     {"revoke",
      {"Usage: rpsl-pki revoke --ca DIR [OPTION]... (SERIAL | URL | NAME | FILE)...\n"
       "Revoke certificates, and publish.\n"
-      "  Example:  rpsl-pki revoke --ca lab my.cer\n" CA_HELP PASSPHRASE_HELP NEXT_UPDATE_HELP COMMON_HELP,
-      OPTIONS(CA_OPTIONS)},
+      "  Example:  rpsl-pki revoke --ca lab my.cer\n" CA_HELP PASSPHRASE_HELP NEXT_UPDATE_HELP SERVER_HELP
+          COMMON_HELP,
+      OPTIONS(CA_OPTIONS, SERVER_OPTIONS)},
      revoke_each,
      NULL},
     {"publish",
      {"Usage: rpsl-pki publish --ca DIR [OPTION]...\n"
       "Write a fresh CRL and manifest. Run it well before the last ones lapse.\n"
-      "  Example:  rpsl-pki publish --ca lab\n" CA_HELP PASSPHRASE_HELP NEXT_UPDATE_HELP COMMON_HELP,
-      OPTIONS(CA_OPTIONS)},
+      "  Example:  rpsl-pki publish --ca lab\n" CA_HELP PASSPHRASE_HELP NEXT_UPDATE_HELP SERVER_HELP
+          COMMON_HELP,
+      OPTIONS(CA_OPTIONS, SERVER_OPTIONS)},
      NULL,
      rpslsig_ca_publish},
     {"list",
      {"Usage: rpsl-pki list --ca DIR [OPTION]...\n"
       "Show the certificates that a CA has issued, soonest to expire first.\n"
+      "Under a remote parent, also its classes, the last good sync and what is owed.\n"
       "  Example:  rpsl-pki list --ca lab\n" CA_HELP COMMON_HELP,
       OPTIONS("ca=", "json")},
      NULL,
@@ -231,10 +301,8 @@ static int run(const struct subcommand *subcommand, const struct invocation *inv
     rpslsig_error err;
     if (subcommand->run)
         return subcommand->run(invocation);
-    if (invocation->file_count) {
-        cli_say("%s takes only options, not \"%s\"; see --help", subcommand->name, invocation->files[0]);
-        return EXIT_TROUBLE;
-    }
+    if (invocation->file_count)
+        return refuse_files(subcommand->name, invocation);
     int code = objects ? add_objects(invocation->config, objects) : EXIT_SUCCESS;
     return code != EXIT_SUCCESS ? code : print_or_fail(subcommand->act(invocation->config, &err), &err);
 }

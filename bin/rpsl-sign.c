@@ -24,12 +24,13 @@ static const char help[] = "Usage: rpsl-sign [OPTION]... [FILE]...\n"
                            "  -o, --output FILE         write there (default: standard output)\n"
                            "  --in-place                replace the input files\n"
                            "  --jobs N                  threads (default: all cores)\n"
+                           "  --timeout 2m, --tls-ca FILE, --proxy URL   for the CA's remote repository\n"
                            "  --config FILE, --version, --help\n"
-                           "Exit: 0 all signed, 1 an object refused and no file replaced, 2 usage or I/O.\n";
+                           "Exit: 0 all signed, 1 refused, 2 usage or I/O, 3 the repository is down.\n";
 
 static const char *const options[] = {
-    "key=",     "cert=",   "url=",     "ca=",     "passphrase-file=", "attrs=", "time=",
-    "expires=", "replace", "verbatim", "output=", "in-place",         "jobs=",  NULL,
+    "key=",     "cert=",   "url=",     "ca=",   "passphrase-file=", "attrs=", "time=", "expires=", "replace",
+    "verbatim", "output=", "in-place", "jobs=", SERVER_OPTIONS,     NULL,
 };
 
 struct run {
@@ -157,23 +158,89 @@ static const char *objection(const struct run *run, const char *output)
     return NULL;
 }
 
-static int sign_all(struct run *run, const char *output)
+static int publish(const struct run *run)
+{
+    rpslsig_error err;
+    return !run->signable || rpslsig_signer_publish(run->signer, run->invocation->config, &err)
+               ? EXIT_SUCCESS
+               : cli_fail(&err);
+}
+
+static int at_least_one(const struct run *run, int code)
+{
+    return run->signable ? code : worse_exit_code(code, EXIT_REFUSED);
+}
+
+static bool copy_out(FILE *spool, struct destination destination)
+{
+    char block[BUFSIZ];
+    if (fflush(spool) != 0 || fseek(spool, 0, SEEK_SET) != 0)
+        return false;
+    for (size_t size; (size = fread(block, 1, sizeof block, spool));)
+        if (fwrite(block, 1, size, destination.file) != size)
+            return false;
+    return !ferror(spool);
+}
+
+/* Whoever reads the stream may verify at once, so under a remote parent it waits for the repository. */
+static int sign_to_stream(struct run *run, struct destination destination)
 {
     int count = cli_input_count(run->invocation);
-    int code = EXIT_SUCCESS;
-    if (output)
-        code = sign_into(run, 0, count, output);
-    else if (!run->is_in_place)
-        code = sign_range(run, 0, count, (struct destination){.file = stdout, .name = "standard output"});
-    for (int i = 0; run->is_in_place && i < count && code != EXIT_TROUBLE; i++)
-        code = worse_exit_code(code, sign_into(run, i, i + 1, cli_input(run->invocation, i)));
-    code = run->signable ? code : worse_exit_code(code, EXIT_REFUSED);
-    if (code == EXIT_SUCCESS)
-        return staging_commit() ? code : EXIT_TROUBLE;
-    staging_discard();
-    if (output || run->is_in_place)
-        cli_say("no file was replaced");
+    if (!rpslsig_signer_is_remote(run->signer))
+        return at_least_one(run, sign_range(run, 0, count, destination));
+    struct destination spool = {.file = tmpfile(), .name = "a temporary file"};
+    if (!spool.file)
+        return cli_fail_errno(spool.name);
+    int code = at_least_one(run, sign_range(run, 0, count, spool));
+    code = worse_exit_code(code, publish(run));
+    if (!copy_out(spool.file, destination))
+        code = cli_fail_errno(destination.name);
+    (void)fclose(spool.file);
     return code;
+}
+
+static int sign_to_device(struct run *run, const char *output)
+{
+    FILE *file = staging_open(output);
+    if (!file)
+        return EXIT_TROUBLE;
+    int code = sign_to_stream(run, (struct destination){.file = file, .name = output});
+    return staging_close(file, output) ? code : EXIT_TROUBLE;
+}
+
+/* Signatures that nobody gets must leave no live certificate behind. */
+static int give_up(struct run *run, int code, bool was_published)
+{
+    rpslsig_error err;
+    staging_discard();
+    cli_say("no file was replaced");
+    if (!rpslsig_signer_abandon(run->signer, &err))
+        return worse_exit_code(code, cli_fail(&err));
+    return was_published ? worse_exit_code(code, publish(run)) : code;
+}
+
+static int sign_to_files(struct run *run, const char *output)
+{
+    int count = cli_input_count(run->invocation);
+    bool has_replaced = false;
+    rpslsig_signer_hold(run->signer);
+    int code = output ? sign_into(run, 0, count, output) : EXIT_SUCCESS;
+    for (int i = 0; !output && i < count && code != EXIT_TROUBLE; i++)
+        code = worse_exit_code(code, sign_into(run, i, i + 1, cli_input(run->invocation, i)));
+    code = at_least_one(run, code);
+    if (code != EXIT_SUCCESS || (code = publish(run)) != EXIT_SUCCESS)
+        return give_up(run, code, false);
+    if (staging_commit(&has_replaced))
+        return EXIT_SUCCESS;
+    return has_replaced ? EXIT_TROUBLE : give_up(run, EXIT_TROUBLE, true);
+}
+
+static int sign_all(struct run *run, const char *output)
+{
+    if (run->is_in_place || (output && staging_applies_to(output)))
+        return sign_to_files(run, output);
+    return output ? sign_to_device(run, output)
+                  : sign_to_stream(run, (struct destination){.file = stdout, .name = "standard output"});
 }
 
 static int run_command(struct run *run)

@@ -230,6 +230,18 @@ typedef struct rpslsig_signed rpslsig_signed;
 rpslsig_signer *rpslsig_signer_new(const rpslsig_config *config, rpslsig_error *err);
 void rpslsig_signer_free(rpslsig_signer *signer);
 
+/* Whether its CA is under a remote parent. If so, signatures verify only after rpslsig_signer_publish(). */
+bool rpslsig_signer_is_remote(const rpslsig_signer *signer);
+/* Call it before signing. The CA then learns of its one-time certificates only at rpslsig_signer_publish(),
+ * so that work which is given up leaves none behind. */
+void rpslsig_signer_hold(rpslsig_signer *signer);
+/* Stores what is held, and delivers to a remote repository. After RPSLSIG_FETCH_FAILED, a later sync
+ * delivers. */
+bool rpslsig_signer_publish(rpslsig_signer *signer, const rpslsig_config *config, rpslsig_error *err);
+/* Takes back every certificate since rpslsig_signer_hold(). Those already stored are revoked, which the next
+ * rpslsig_signer_publish() or sync announces. */
+bool rpslsig_signer_abandon(rpslsig_signer *signer, rpslsig_error *err);
+
 /* Takes gaps and other classes too, and passes them through. A refusal gives a result, not a failure. */
 rpslsig_signed *rpslsig_sign(rpslsig_signer *signer, const rpslsig_object *object, rpslsig_error *err);
 /* RPSLSIG_VALID if signed, RPSLSIG_SKIPPED if passed through, RPSLSIG_INVALID if refused. */
@@ -247,13 +259,15 @@ void rpslsig_signed_free(rpslsig_signed *result);
  * of its `issuer`; otherwise that is NULL. Flags: RPSLSIG_JSON. */
 char *rpslsig_pki_check(rpslsig_verifier *verifier, const char *path, const char *issuer, unsigned flags,
                         rpslsig_status *status, rpslsig_error *err);
-/* Decodes one, and validates nothing. In both functions "-" is standard input. Flags: RPSLSIG_JSON. */
+/* Decodes one, or a message of RFC 8183, 6492 or 8181, and validates nothing. In both functions "-" is
+ * standard input. Flags: RPSLSIG_JSON. */
 char *rpslsig_pki_show(const char *path, unsigned flags, rpslsig_error *err);
 
 /*
  * Issuing. Each function is a command of rpsl-pki(1), takes that command's options as keys given with
- * rpslsig_config_set(), and returns what the command prints. Only `ca`, `passphrase-file` and `json` are
- * also taken from a configuration file.
+ * rpslsig_config_set(), and returns what the command prints. Only `ca`, `passphrase-file`, `json`,
+ * `timeout`, `tls-ca` and `proxy` are also taken from a configuration file. A server that is down or busy is
+ * RPSLSIG_FETCH_FAILED.
  */
 
 char *rpslsig_ca_init(const rpslsig_config *options, rpslsig_error *err);
@@ -262,8 +276,17 @@ char *rpslsig_ca_issue(const rpslsig_config *options, rpslsig_error *err);
 char *rpslsig_ca_renew(const rpslsig_config *options, rpslsig_error *err);
 /* `which` is a certificate's serial number, URL, name or file. */
 char *rpslsig_ca_revoke(const rpslsig_config *options, const char *which, rpslsig_error *err);
+/* To revoke many in few requests: the first leaves a remote repository alone, and the second tells it. */
+char *rpslsig_ca_revoke_locally(const rpslsig_config *options, const char *which, rpslsig_error *err);
+bool rpslsig_ca_deliver(const rpslsig_config *options, rpslsig_error *err);
 char *rpslsig_ca_publish(const rpslsig_config *options, rpslsig_error *err);
 char *rpslsig_ca_list(const rpslsig_config *options, rpslsig_error *err);
+/* In these two, *status is RPSLSIG_INVALID if certificates claim resources that were lost, else
+ * RPSLSIG_VALID. */
+char *rpslsig_ca_connect(const rpslsig_config *options, const char *const *paths, size_t count,
+                         rpslsig_status *status, rpslsig_error *err);
+char *rpslsig_ca_sync(const rpslsig_config *options, rpslsig_status *status, rpslsig_error *err);
+char *rpslsig_ca_disconnect(const rpslsig_config *options, rpslsig_error *err);
 /* Adds the key of a signable object to the `resources` and `origins` of `options`. Ignores other classes. */
 bool rpslsig_config_add_object(rpslsig_config *options, const rpslsig_object *object, rpslsig_error *err);
 

@@ -10,7 +10,7 @@ FUZZ_SECONDS ?= 300
 # Many tests wait for a server or a timeout, so there is one more than there are cores.
 TEST_JOBS ?= $(shell expr $$(nproc) + 1)
 
-.PHONY: test test-programs test-irrd test-packages coverage fuzz fuzzers lint format bench mutants
+.PHONY: test test-programs test-irrd test-krill test-packages coverage fuzz fuzzers lint format bench mutants
 
 test:
 	@scripts/need build test $(CRYPTO)
@@ -57,6 +57,11 @@ test-irrd:
 	+@$(SUBMAKE) all
 	scripts/irrd-venv $(BUILD)/irrd-venv
 	$(PYTEST) tests/irrd
+
+test-krill:
+	@scripts/need build test krill
+	+@$(SUBMAKE) all
+	KRILL_BIN=$$(scripts/install-krill) && export KRILL_BIN && $(PYTEST) -n $(TEST_JOBS) tests/krill
 
 test-packages:
 	@scripts/need build package

@@ -3,7 +3,9 @@ import os
 import pytest
 
 from support.openssl_pki import Pki
+from support.run import pki
 from support.servers import RsyncDaemon, WebServer
+from support.stand_in import StandIn
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -57,3 +59,18 @@ def over_rsync(tmp_path, rsyncd):
 @pytest.fixture
 def over_http(tmp_path, httpd):
     return Pki(tmp_path / "pki", httpd.base, is_plain=True)
+
+
+@pytest.fixture
+def stand_in(tmp_path):
+    with StandIn(tmp_path / "pki") as server:
+        yield server
+
+
+@pytest.fixture
+def joined(stand_in):
+    """The same, with the folder `mine` connected to it."""
+    stand_in.admit()
+    pki("connect", "--ca", "mine", "parent.xml", "repository.xml")
+    stand_in.asked.clear()
+    return stand_in

@@ -1,6 +1,5 @@
 """The docs' commands run, their links lead somewhere, and the manual pages are whole."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -8,29 +7,20 @@ from pathlib import Path
 
 import pytest
 
+from support.docs import walk_through
 from support.openssl_pki import Pki
-from support.run import BUILD, ROOT, pki, run
+from support.run import ROOT, pki, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def walk_through(heading):
-    introduction, *sections = (ROOT / "docs/ca.md").read_text().split("\n## ")
-    (section,) = [text for text in sections if text.startswith(heading)]
-    script = "".join(re.findall(r"```sh\n(.*?)```", introduction + section, re.DOTALL))
-    environment = {**os.environ, "PATH": f"{BUILD}/bin:{os.environ['PATH']}"}
-    done = subprocess.run(["sh", "-ec", script], env=environment, capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return re.findall(r"^signed.txt:1: route \S+ (.*?):", done.stdout, re.MULTILINE)
-
-
-def test_the_holder_with_a_delegated_ca(tmp_path):
+def test_the_holder_who_borrows_a_key(tmp_path):
     world = Pki(tmp_path / "rir", "rsync://rpki.example.net/repo/")
     shutil.copy(world.ca.key, "ca.key")
     Path("ca.cer").write_bytes(world.ca.der)
     shutil.copy(world.tal, "rir.tal")
     shutil.copytree(world.repo, "rpki-cache")
-    assert walk_through("You run a delegated") == ["valid"]
+    assert walk_through("You borrow") == ["valid"]
 
 
 def test_the_holder_whose_ca_is_someone_else():
@@ -80,7 +70,7 @@ def test_manual_pages_are_clean():
 def test_manual_pages_have_every_option(name):
     shown = run(name, "--help").out
     if name == "rpsl-pki":
-        shown += "".join(run(name, word, "--help").out for word in re.findall(r"^  (\w+)   ", shown, re.MULTILINE))
+        shown += "".join(run(name, word, "--help").out for word in re.findall(r"^  (\w+)  ", shown, re.MULTILINE))
     documented = set(re.findall(r"Fl -([a-z-]+)", (ROOT / f"man/{name}.1").read_text()))
     assert set(re.findall(r"--([a-z][a-z-]+)", shown)) <= documented
 

@@ -75,6 +75,8 @@ void cli_say(const char *format, ...)
 int cli_fail(const rpslsig_error *err)
 {
     cli_say("%s", err->message);
+    if (err->reason == RPSLSIG_FETCH_FAILED)
+        return EXIT_UNVERIFIABLE;
     return err->reason < RPSLSIG_USAGE ? EXIT_REFUSED : EXIT_TROUBLE;
 }
 

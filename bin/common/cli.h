@@ -12,6 +12,8 @@ enum { EXIT_REFUSED = 1, EXIT_TROUBLE = 2, EXIT_UNVERIFIABLE = 3 };
     "tal=", "ta=", "eta=", "repo=", "cache=", "cache-size=", "refresh=", "offline", "allow-private", \
         "timeout=", "tls-ca=", "proxy=", "at=", "strict", "no-manifests"
 
+#define SERVER_OPTIONS "timeout=", "tls-ca=", "proxy="
+
 #define NO_SIGNABLE_OBJECT "no route, route6, aut-num, as-block, inetnum or inet6num object"
 
 struct command {

@@ -88,12 +88,17 @@ static int create_beside(const char *target)
     return fd;
 }
 
+bool staging_applies_to(const char *target)
+{
+    struct stat info;
+    return stat(target, &info) != 0 || S_ISREG(info.st_mode);
+}
+
 FILE *staging_open(const char *target)
 {
     struct stat original;
     bool exists = stat(target, &original) == 0;
-    /* A device or a pipe cannot be replaced, only written to. */
-    bool is_staged = !exists || S_ISREG(original.st_mode);
+    bool is_staged = staging_applies_to(target);
     int fd = is_staged ? create_beside(target) : open(target, O_WRONLY | O_CLOEXEC | O_NOCTTY);
     FILE *file = fd >= 0 && (!is_staged || take_over_attributes(fd, exists ? &original : NULL))
                      ? fdopen(fd, "w")
@@ -125,13 +130,15 @@ static void forget_all(void)
     }
 }
 
-bool staging_commit(void)
+bool staging_commit(bool *has_replaced)
 {
+    *has_replaced = false;
     bool done = true;
     /* For good: once files are being replaced, the run is finished rather than interrupted. */
     hold_signals(SIG_BLOCK);
     for (const struct staged *file = staged_files; done && file; file = file->next) {
         done = rename(file->temporary, file->target) == 0;
+        *has_replaced |= done;
         if (!done)
             cli_fail_errno(file->target);
     }

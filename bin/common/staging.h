@@ -5,10 +5,14 @@
 #include <stdbool.h>
 #include <stdio.h>
 
+/* A device or a pipe cannot be replaced, only written to. */
+bool staging_applies_to(const char *target);
+
 /* Each of these says why it fails. A signal or exit() before staging_commit() removes what was staged. */
 FILE *staging_open(const char *target);
 bool staging_close(FILE *file, const char *target);
-bool staging_commit(void);
+/* After a failure, *has_replaced tells whether some targets were replaced all the same. */
+bool staging_commit(bool *has_replaced);
 void staging_discard(void);
 
 #endif

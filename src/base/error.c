@@ -129,3 +129,22 @@ const char *rpslsig_version(void)
 {
     return RPSLSIG_VERSION;
 }
+
+void troubles_add(struct troubles *troubles, const rpslsig_error *err)
+{
+    /* A server that is down matters least, since that passes by itself. */
+    bool is_worse = !troubles->worst.reason ||
+                    (troubles->worst.reason == RPSLSIG_FETCH_FAILED && err->reason != RPSLSIG_FETCH_FAILED);
+    const rpslsig_error *other = is_worse ? &troubles->worst : err;
+    if (other->reason)
+        warner_say(troubles->warner, "%s", other->message);
+    if (is_worse)
+        troubles->worst = *err;
+}
+
+bool troubles_are_none(const struct troubles *troubles, rpslsig_error *err)
+{
+    if (troubles->worst.reason)
+        *err = troubles->worst;
+    return !troubles->worst.reason;
+}

@@ -48,4 +48,13 @@ struct warner {
 
 void warner_say(const struct warner *warner, const char *format, ...) PRINTF_LIKE(2, 3);
 
+/* For work that goes on after a step has failed: one failure is kept, and the others become warnings. */
+struct troubles {
+    const struct warner *warner;
+    rpslsig_error worst;
+};
+
+void troubles_add(struct troubles *troubles, const rpslsig_error *err);
+bool troubles_are_none(const struct troubles *troubles, rpslsig_error *err);
+
 #endif

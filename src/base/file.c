@@ -128,6 +128,16 @@ bool file_read(const char *path, size_t max, struct buf *out, rpslsig_error *err
     return done;
 }
 
+bool file_holds(const char *path, struct span contents)
+{
+    struct buf present = {0};
+    rpslsig_error unused;
+    bool is_same =
+        file_read(path, contents.len, &present, &unused) && span_equal(buf_span(&present), contents);
+    buf_free(&present);
+    return is_same;
+}
+
 static bool write_all(int fd, struct span bytes)
 {
     while (bytes.len) {

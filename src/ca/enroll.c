@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "ca/deliver.h"
 #include "ca/issue.h"
 #include "ca/options.h"
 #include "ca/publish.h"
@@ -48,6 +49,7 @@ static bool check_output(const char *path, const struct rsa_key *key, rpslsig_er
 struct addresses_of_ca {
     char *repository;
     char *manifest;
+    char *notify; /* may stay NULL for a CA too */
 };
 
 static bool choose_addresses(const rpslsig_config *options, const struct cert *wish,
@@ -56,7 +58,10 @@ static bool choose_addresses(const rpslsig_config *options, const struct cert *w
     if (wish && wish->repository.has_rsync && wish->manifest.has_rsync && !config_given(options, "url")) {
         urls->repository = url_normalize(wish->repository.urls[0], URL_OF_FOLDER, err);
         urls->manifest = urls->repository ? url_normalize(wish->manifest.urls[0], URL_OF_FILE, err) : NULL;
-        return urls->manifest != NULL;
+        if (!urls->manifest || !wish->notify.count)
+            return urls->manifest != NULL;
+        urls->notify = span_dup(wish->notify.urls[0]);
+        return urls->notify ? options_check_notify_url(urls->notify, err) : no_memory(err);
     }
     urls->repository = options_url(options, "url", NULL, URL_OF_FOLDER, err);
     if (!urls->repository || !options_check_rsync("url", urls->repository, err))
@@ -70,7 +75,10 @@ static bool check_role_options(const rpslsig_config *options, rpslsig_error *err
     if (config_given(options, "url") && !rpslsig_config_flag(options, "subordinate"))
         return fail(err, RPSLSIG_USAGE,
                     "--url is where a subordinate CA publishes, so it goes with --subordinate");
-    return true;
+    const char *notify_url = config_given(options, "notify-url");
+    if (notify_url && !rpslsig_config_flag(options, "subordinate"))
+        return fail(err, RPSLSIG_USAGE, "--notify-url is a subordinate CA's, so it goes with --subordinate");
+    return !notify_url || options_check_notify_url(notify_url, err);
 }
 
 char *rpslsig_ca_request(const rpslsig_config *options, rpslsig_error *err)
@@ -79,18 +87,24 @@ char *rpslsig_ca_request(const rpslsig_config *options, rpslsig_error *err)
     const char *output = config_given(options, "output");
     struct resources resources = {0};
     struct addresses_of_ca urls = {0};
+    struct buf der = {0};
     struct buf pem = {0};
     bool done = check_role_options(options, err) && options_resources(options, NULL, &resources, err) &&
-                ((key_path && resources_count(&resources)) ||
-                 fail(err, RPSLSIG_USAGE, "a request needs --key FILE, and --resources or --object"));
+                ((key_path && (resources_count(&resources) || rpslsig_config_flag(options, "subordinate"))) ||
+                 fail(err, RPSLSIG_USAGE,
+                      "a request needs --key FILE, and --resources or --object unless it is --subordinate"));
     struct rsa_key *key = done ? key_read_or_create(key_path, options, err) : NULL;
     done = key &&
            (!rpslsig_config_flag(options, "subordinate") || choose_addresses(options, NULL, key, &urls, err));
     struct template template = {.key = key,
                                 .resources = &resources,
                                 .repository_url = urls.repository,
-                                .manifest_url = urls.manifest};
-    done = done && template_write_request(&pem, &template, err) && check_output(output, NULL, err) &&
+                                .manifest_url = urls.manifest,
+                                .notify_url = config_given(options, "notify-url")};
+    done = done && template_write_request(&der, &template, err);
+    pem_write(&pem, REQUEST_LABEL, buf_span(&der));
+    buf_free(&der);
+    done = done && check_output(output, NULL, err) &&
            (!output || file_write_buf(output, &pem, WRITE_DURABLE, err));
     rsa_free(key);
     free(urls.repository);
@@ -101,7 +115,8 @@ char *rpslsig_ca_request(const rpslsig_config *options, rpslsig_error *err)
 
 struct enrollment {
     const rpslsig_config *options;
-    struct ca *ca;
+    struct ca_group group;
+    struct ca *ca;     /* the member that issues */
     struct cert *wish; /* from a request */
     struct rsa_key *own_key;
     struct resources resources;
@@ -129,8 +144,7 @@ static bool read_wishes(struct enrollment *job, rpslsig_error *err)
     const char *name = config_given(job->options, "name");
     if (!request == !config_given(job->options, "key"))
         return fail(err, RPSLSIG_USAGE, "give the subject's key with either --request FILE or --key FILE");
-    if ((name && !options_check_name(name, err)) || !check_role_options(job->options, err) ||
-        !options_resources(job->options, &job->ca->cert->resources, &job->resources, err))
+    if ((name && !options_check_name(name, err)) || !check_role_options(job->options, err))
         return false;
     if (!request)
         return true;
@@ -139,6 +153,60 @@ static bool read_wishes(struct enrollment *job, rpslsig_error *err)
         return fail(err, RPSLSIG_BAD_CERTIFICATE,
                     "%s asks for a CA certificate; grant that with --subordinate", request);
     return job->wish != NULL;
+}
+
+static const struct resources *wanted_resources(const struct enrollment *job)
+{
+    return job->wish && !resources_count(&job->resources) ? &job->wish->resources : &job->resources;
+}
+
+/* The class that holds all that is wanted. If none does, the last will say what it lacks. */
+static bool choose_issuer(struct enrollment *job, rpslsig_error *err)
+{
+    for (size_t i = 0; i < job->group.count; i++) {
+        struct buf excess = {0};
+        if (job->group.members[i]->is_lost)
+            continue;
+        job->ca = job->group.members[i];
+        resources_free(&job->resources);
+        if (!options_resources(job->options, &job->ca->cert->resources, &job->resources, err))
+            return false;
+        bool holds_all = !resources_write_excess(&excess, wanted_resources(job), &job->ca->cert->resources);
+        buf_free(&excess);
+        if (holds_all)
+            return true;
+    }
+    return job->ca &&
+           (job->group.count == 1 || fail(err, RPSLSIG_OVERCLAIM,
+                                          "no one resource class holds all of that, and a certificate comes "
+                                          "from one; \"rpsl-pki list\" shows the classes"));
+}
+
+/* A name replaces only within its class, and revokes nothing under a borrowed key. */
+static bool check_name(const struct enrollment *job, const char *name, rpslsig_error *err)
+{
+    struct ledger *ledgers = ledgers_open(&job->group, err);
+    struct path file = path_format("%s.cer", name);
+    bool done = ledgers != NULL;
+    for (const struct ledger *ledger = ledgers; done && ledger < ledgers + job->group.count; ledger++) {
+        for (size_t i = 0; done && i < ledger->records.count; i++) {
+            const struct record *record = &ledger->records.items[i];
+            if (!record_is_live(record) || strcmp(path_name(record->url), file.text) != 0)
+                continue;
+            if (ledger->ca != job->ca)
+                done = fail(
+                    err, RPSLSIG_USAGE,
+                    "%.300s has that name in another resource class; revoke it first, or give another --name",
+                    record->url);
+            else if (job->ca->kind == CA_DELEGATED)
+                warner_say(&job->options->warner,
+                           "this replaces the file but revokes nothing: whoever kept the earlier certificate "
+                           "can use it until %s",
+                           time_text(record->cert->not_after).text);
+        }
+    }
+    ledgers_close(&job->group, ledgers);
+    return done;
 }
 
 static bool find_key(struct enrollment *job, struct order *order, rpslsig_error *err)
@@ -168,19 +236,21 @@ static bool enroll(struct enrollment *job, struct report *report, rpslsig_error 
     const char *output = config_given(options, "output");
     struct order order = {
         .kind = rpslsig_config_flag(options, "subordinate") ? RECORD_CA : RECORD_SIGNER,
-        .resources = job->wish && !resources_count(&job->resources) ? &job->wish->resources : &job->resources,
+        .resources = wanted_resources(job),
         .start = clock_now(),
         .end = options_end(options),
         .label = config_given(options, "name"),
         .name = config_given(options, "name"),
         .is_listed = rpslsig_config_flag(options, "listed"),
     };
-    if (!ca_check_order(job->ca, &order, err) || !ca_load_key(job->ca, options, err) ||
-        !find_key(job, &order, err) || !check_output(output, order.key, err) ||
+    if (!ca_check_order(job->ca, &order, err) || (order.name && !check_name(job, order.name, err)) ||
+        !ca_load_key(job->ca, options, err) || !find_key(job, &order, err) ||
+        !check_output(output, order.key, err) ||
         (order.kind == RECORD_CA && !choose_addresses(options, job->wish, order.key, &job->urls, err)))
         return false;
     order.repository_url = job->urls.repository;
     order.manifest_url = job->urls.manifest;
+    order.notify_url = job->urls.notify;
     struct path published;
     if (!ca_issue(job->ca, &order, &job->record, err) ||
         !tree_path(job->ca, job->record.url, URL_OF_FILE, &published, err))
@@ -194,21 +264,25 @@ static bool enroll(struct enrollment *job, struct report *report, rpslsig_error 
     /* A name may have replaced a certificate, which the CRL must then list. */
     bool changes_point = order.kind == RECORD_CA || order.is_listed || order.name;
     return ((!changes_point || ca_publish(job->ca, options, NULL, err)) &&
-            (!output || write_certificate(output, job->record.cert->der, err))) ||
+            (!output || write_certificate(output, job->record.cert->der, err)) &&
+            group_deliver(&job->group, options, NULL, err)) ||
            fail_in(err, "%s was issued, but then", job->record.url);
 }
 
 char *rpslsig_ca_issue(const rpslsig_config *options, rpslsig_error *err)
 {
-    struct enrollment job = {.options = options, .ca = options_open_ca(options, err)};
+    struct enrollment job = {.options = options};
     struct report report = report_start(options);
-    bool done = job.ca && read_wishes(&job, err) && enroll(&job, &report, err);
-    ca_free(job.ca);
+    bool done = options_open_group(options, &job.group, err) && group_lock(&job.group, err) &&
+                group_check_ready(&job.group, err) && read_wishes(&job, err) && choose_issuer(&job, err) &&
+                enroll(&job, &report, err);
+    group_free(&job.group);
     shared_release(job.wish);
     rsa_free(job.own_key);
     resources_free(&job.resources);
     free(job.urls.repository);
     free(job.urls.manifest);
+    free(job.urls.notify);
     record_free(&job.record);
     return report_finish(&report, done, err);
 }

@@ -5,13 +5,15 @@
 
 #include "config/config.h"
 
+/* Folders that release 1.0 can use keep its number. */
 #define FORMAT "1"
-#define SETTINGS_FILE "ca.conf"
+#define REMOTE_FORMAT "2"
+#define REMOTE_KIND "remote"
 #define COUNTERS_FILE "counters"
 
 static const char *const kind_names[] = {
     [CA_ANCHOR] = "anchor",           [CA_COMPOUND] = "compound",   [CA_EXTERNAL] = "external",
-    [CA_SUBORDINATE] = "subordinate", [CA_DELEGATED] = "delegated",
+    [CA_SUBORDINATE] = "subordinate", [CA_DELEGATED] = "delegated", [CA_CLASS] = "class",
 };
 
 static const char *const setting_names[CA_SETTING_COUNT] = {
@@ -34,6 +36,17 @@ const char *ca_kind_name(const struct ca *ca)
 bool ca_exists(const char *folder)
 {
     return path_exists(path_within(folder, SETTINGS_FILE).text);
+}
+
+bool ca_is_remote(const char *folder)
+{
+    struct buf text = {0};
+    rpslsig_error unused;
+    bool is_remote = file_read(path_within(folder, SETTINGS_FILE).text, MIB, &text, &unused) &&
+                     span_equal(config_find_line(buf_span(&text), "format"), SPAN(REMOTE_FORMAT)) &&
+                     span_equal(config_find_line(buf_span(&text), "kind"), SPAN(REMOTE_KIND));
+    buf_free(&text);
+    return is_remote;
 }
 
 int ca_lock(const struct ca *ca, rpslsig_error *err)
@@ -62,6 +75,7 @@ void ca_free(struct ca *ca)
     shared_release(ca->cert);
     rsa_free(ca->key);
     ca_free(ca->external);
+    free(ca->class_name);
     free(ca);
 }
 
@@ -79,15 +93,23 @@ bool ca_set(struct ca *ca, enum ca_setting setting, const char *value, rpslsig_e
 static bool parse_settings(struct ca *ca, struct span text, rpslsig_error *err)
 {
     struct span format = config_find_line(text, "format");
-    if (!span_equal(format, SPAN(FORMAT)))
-        return fail(err, RPSLSIG_USAGE,
-                    "the format is \"%.*s\", and this release of rpslsig reads format " FORMAT,
-                    QUOTED(format));
     struct span kind = config_find_line(text, "kind");
+    if (!span_equal(format, SPAN(FORMAT)) && !span_equal(format, SPAN(REMOTE_FORMAT)))
+        return fail(err, RPSLSIG_USAGE,
+                    "the format is \"%.*s\", and this release of rpslsig reads format " FORMAT
+                    " and " REMOTE_FORMAT,
+                    QUOTED(format));
+    if (span_equal(kind, SPAN(REMOTE_KIND)))
+        return fail(
+            err, RPSLSIG_USAGE,
+            "this CA is under a remote parent, so \"rpsl-pki sync\" renews it, and it cannot be a --parent");
     while (ca->kind < COUNT(kind_names) && !span_equal(kind, span_str(kind_names[ca->kind])))
         ca->kind++;
     if (ca->kind == COUNT(kind_names))
         return fail(err, RPSLSIG_USAGE, "the kind \"%.*s\" is unknown", QUOTED(kind));
+    if ((ca->kind == CA_CLASS) != span_equal(format, SPAN(REMOTE_FORMAT)))
+        return fail(err, RPSLSIG_USAGE, "the format is \"%.*s\", which has no kind \"%.*s\"", QUOTED(format),
+                    QUOTED(kind));
     for (enum ca_setting setting = 0; setting < CA_SETTING_COUNT; setting++) {
         struct span value = config_find_line(text, setting_names[setting]);
         bool is_optional = setting == CA_BASE_URL || (setting == CA_SIGNERS_URL && ca->kind == CA_EXTERNAL);
@@ -159,13 +181,22 @@ bool ca_load_key(struct ca *ca, const rpslsig_config *config, rpslsig_error *err
 bool ca_save(const struct ca *ca, rpslsig_error *err)
 {
     struct buf text = {0};
-    buf_printf(&text,
-               "# An rpsl-pki CA. Paths are relative to this folder.\nformat = " FORMAT "\nkind = %s\n",
-               ca_kind_name(ca));
+    buf_printf(&text, "# An rpsl-pki CA. Paths are relative to this folder.\nformat = %s\nkind = %s\n",
+               ca->kind == CA_CLASS ? REMOTE_FORMAT : FORMAT, ca_kind_name(ca));
     for (size_t i = 0; i < CA_SETTING_COUNT; i++)
         if (ca->settings[i])
             buf_printf(&text, "%s = %s\n", setting_names[i], ca->settings[i]);
-    return file_write_buf(ca_path(ca, SETTINGS_FILE).text, &text, WRITE_DURABLE | WRITE_EXCLUSIVE, err);
+    /* A class follows its parent from one URL to another. */
+    return file_write_buf(ca_path(ca, SETTINGS_FILE).text, &text,
+                          WRITE_DURABLE | (ca->kind == CA_CLASS ? 0 : WRITE_EXCLUSIVE), err);
+}
+
+bool ca_save_as_remote(const char *folder, rpslsig_error *err)
+{
+    return file_write(
+        path_within(folder, SETTINGS_FILE).text,
+        SPAN("# An rpsl-pki CA under a remote parent.\nformat = " REMOTE_FORMAT "\nkind = " REMOTE_KIND "\n"),
+        WRITE_DURABLE | WRITE_EXCLUSIVE, err);
 }
 
 bool ca_set_cert(struct ca *ca, struct span der, rpslsig_error *err)

@@ -5,6 +5,7 @@
 #include "base/file.h"
 #include "rpki/cert.h"
 
+#define SETTINGS_FILE "ca.conf"
 #define KEY_FILE "ca.key"
 #define CERT_FILE "ca.cer"
 #define EXTERNAL_FOLDER "external"
@@ -15,6 +16,7 @@ enum ca_kind {
     CA_EXTERNAL,
     CA_SUBORDINATE,
     CA_DELEGATED, /* other software publishes its CRL and manifest */
+    CA_CLASS,     /* one resource class under a remote parent */
 };
 
 /* The lines of ca.conf. Paths are relative to the folder unless absolute. Unused ones are NULL. */
@@ -37,11 +39,15 @@ struct ca {
     struct cert *cert;
     struct rsa_key *key; /* NULL until it is loaded */
     struct ca *external; /* of a compound anchor */
+    char *class_name;    /* these two are a class's */
+    bool is_lost;        /* the parent no longer lists it */
 };
 
 struct ca *ca_new(const char *folder, enum ca_kind kind, rpslsig_error *err);
 struct ca *ca_open(const char *folder, rpslsig_error *err);
 bool ca_exists(const char *folder);
+/* Whether it is under a remote parent. Such a folder is no CA itself, but holds one for each class. */
+bool ca_is_remote(const char *folder);
 /* Its external anchor's too. */
 bool ca_load_key(struct ca *ca, const rpslsig_config *config, rpslsig_error *err);
 void ca_free(struct ca *ca);
@@ -49,6 +55,7 @@ void ca_free(struct ca *ca);
 bool ca_set(struct ca *ca, enum ca_setting setting, const char *value, rpslsig_error *err);
 /* Writes ca.conf, which makes the folder a CA. */
 bool ca_save(const struct ca *ca, rpslsig_error *err);
+bool ca_save_as_remote(const char *folder, rpslsig_error *err);
 /* Takes a new certificate of its own, and writes it. */
 bool ca_set_cert(struct ca *ca, struct span der, rpslsig_error *err);
 /* Reads it anew: another process may have renewed it since ca_open(). */

@@ -1,6 +1,7 @@
 /* rpsl-pki init and renew: giving a CA its own certificate. */
 #include <stdlib.h>
 
+#include "ca/connect.h"
 #include "ca/issue.h"
 #include "ca/options.h"
 #include "ca/publish.h"
@@ -328,6 +329,8 @@ static char *finish(struct setup *setup, bool done, rpslsig_error *err)
 
 char *rpslsig_ca_init(const rpslsig_config *options, rpslsig_error *err)
 {
+    if (rpslsig_config_flag(options, "remote"))
+        return connect_init(options, err);
     struct setup setup = {.options = options};
     const char *folder = options_folder(options, err);
     enum ca_kind kind;
@@ -356,7 +359,7 @@ static bool renew(struct setup *setup, rpslsig_error *err)
     struct ca *ca = setup->ca;
     const char *cert = config_given(setup->options, "cert");
     int sources = (cert != NULL) + (config_given(setup->options, "parent") != NULL);
-    if (ca->kind == CA_DELEGATED || ca->kind == CA_EXTERNAL)
+    if (ca->kind == CA_DELEGATED || ca->kind == CA_EXTERNAL || ca->kind == CA_CLASS)
         return fail(err, RPSLSIG_USAGE, "rpsl-pki does not renew the certificate of a %s CA",
                     ca_kind_name(ca));
     if (sources != (ca->kind == CA_SUBORDINATE))

@@ -54,12 +54,9 @@ static char *choose_url(const struct ca *ca, const struct order *order, const st
 static bool check_replacement(const struct ca *ca, const struct record *record, rpslsig_error *err)
 {
     struct records records = {0};
-    const struct record *last = NULL;
     struct path path;
     bool done = records_load(ca, &records, err) && tree_path(ca, record->url, URL_OF_FILE, &path, err);
-    for (size_t i = 0; done && i < records.count; i++)
-        if (strcmp(records.items[i].url, record->url) == 0)
-            last = &records.items[i];
+    const struct record *last = done ? records_find(&records, record->url) : NULL;
     if (done && !last && path_exists(path.text))
         done = fail(err, RPSLSIG_USAGE, "%s is not this CA's to replace; give another --name", path.text);
     if (done && last && last->revoked && cert_has_key(last->cert, record->cert->key))
@@ -70,10 +67,9 @@ static bool check_replacement(const struct ca *ca, const struct record *record, 
     return done;
 }
 
-static bool commit(const struct ca *ca, const struct order *order, struct record *record, rpslsig_error *err)
+static bool commit(const struct ca *ca, bool can_replace, struct record *record, rpslsig_error *err)
 {
     struct ca_counters counters = {0};
-    bool can_replace = order->name || order->kind == RECORD_CA;
     int lock = ca_lock(ca, err);
     bool done = lock >= 0 && (!can_replace ||
                               (check_replacement(ca, record, err) && ca_read_counters(ca, &counters, err)));
@@ -98,7 +94,7 @@ bool ca_check_order(const struct ca *ca, const struct order *order, rpslsig_erro
            check_resources(ca, order->resources, err);
 }
 
-bool ca_issue(const struct ca *ca, const struct order *order, struct record *record, rpslsig_error *err)
+bool ca_draft(const struct ca *ca, const struct order *order, struct record *record, rpslsig_error *err)
 {
     if (!ca_check_order(ca, order, err))
         return false;
@@ -106,7 +102,11 @@ bool ca_issue(const struct ca *ca, const struct order *order, struct record *rec
     int64_t usual_end = later(now, order->start) + (order->kind == RECORD_CA ? CA_LIFETIME : SIGNER_LIFETIME);
     struct template template = template_under(ca, order->key, order->resources);
     template.not_before = earlier(now, order->start) - BACKDATE_SECONDS;
-    template.not_after = earlier(order->end == LAST_TIME ? usual_end : order->end, ca->cert->not_after);
+    /* RFC 6487 4.6.2. A remote parent may renew ours only weeks before its end, and no signature should share
+     * that fate. */
+    int64_t last = ca->kind == CA_CLASS ? LAST_TIME : ca->cert->not_after;
+    template.not_after = earlier(order->end == LAST_TIME ? usual_end : order->end, last);
+    template.notify_url = order->notify_url;
     template.repository_url = order->repository_url;
     template.manifest_url = order->manifest_url;
 
@@ -115,7 +115,52 @@ bool ca_issue(const struct ca *ca, const struct order *order, struct record *rec
         return false;
     record->url = choose_url(ca, order, record->cert, err);
     record->label = strdup(order->label ? order->label : "");
-    return record->url && record->label ? commit(ca, order, record, err) : no_memory(err);
+    return (record->url && record->label) || no_memory(err);
+}
+
+bool ca_store(const struct ca *ca, struct record *record, rpslsig_error *err)
+{
+    return commit(ca, false, record, err);
+}
+
+bool ca_issue(const struct ca *ca, const struct order *order, struct record *record, rpslsig_error *err)
+{
+    return ca_draft(ca, order, record, err) &&
+           commit(ca, order->name || order->kind == RECORD_CA, record, err);
+}
+
+bool ca_has_outgrown(const struct ca *ca, const struct cert *cert)
+{
+    return !span_equal(cert->issuer_cert.urls[0], span_str(ca->settings[CA_CERT_URL])) ||
+           !span_equal(cert->issuer.der, ca->cert->subject.der);
+}
+
+static const char *first_url(const struct locations *locations, struct path *room)
+{
+    if (!locations->count)
+        return NULL;
+    *room = path_format("%.*s", (int)locations->urls[0].len, (const char *)locations->urls[0].data);
+    return room->text;
+}
+
+bool ca_reissue(const struct ca *ca, const struct record *old, uint64_t order, rpslsig_error *err)
+{
+    struct path urls[3];
+    struct template template = template_under(ca, old->cert->key, &old->cert->resources);
+    template.not_before = old->cert->not_before;
+    template.not_after = old->cert->not_after;
+    template.repository_url = first_url(&old->cert->repository, &urls[0]);
+    template.manifest_url = first_url(&old->cert->manifest, &urls[1]);
+    template.notify_url = first_url(&old->cert->notify, &urls[2]);
+    struct record record = {.kind = old->kind,
+                            .url = old->url,
+                            .label = old->label,
+                            .order = order,
+                            .issued = clock_now(),
+                            .cert = template_sign(&template, err)};
+    bool done = record.cert && record_save(ca, &record, WRITE_EXCLUSIVE, err);
+    shared_release(record.cert);
+    return done;
 }
 
 bool ca_issue_object(const struct ca *ca, const struct object_order *order, struct buf *object,

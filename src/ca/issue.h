@@ -10,21 +10,30 @@ struct order {
     struct rsa_key *key;
     const struct resources *resources;
     int64_t start; /* it is valid from now, or from this time if that is earlier */
-    int64_t end;   /* LAST_TIME for the usual lifetime; never past the CA's own */
+    int64_t end; /* LAST_TIME for the usual lifetime; never past the CA's own, unless a parent renews that */
     const char *label;
 
     /* Its file's name, without ".cer". A certificate issued under a name replaces and revokes the last one.
      * By default a signer's is its serial number, and a CA's its key identifier. */
     const char *name;
     bool is_listed;             /* a signer's, on the manifest; a CA's always is */
-    const char *repository_url; /* these two are a CA's */
+    const char *repository_url; /* these three are a CA's */
     const char *manifest_url;
+    const char *notify_url;
 };
 
 /* Refuses what ca_issue() would, before a key is made for it. */
 bool ca_check_order(const struct ca *ca, const struct order *order, rpslsig_error *err);
 /* Records it in zeroed `record`, and writes it to the tree. What is listed needs ca_publish() next. */
 bool ca_issue(const struct ca *ca, const struct order *order, struct record *record, rpslsig_error *err);
+/* The same in two steps, for a signer with no name. Until the second, there is no trace of it. */
+bool ca_draft(const struct ca *ca, const struct order *order, struct record *record, rpslsig_error *err);
+bool ca_store(const struct ca *ca, struct record *record, rpslsig_error *err);
+
+/* Whether the certificate names the CA by a URL or a name that it no longer has. */
+bool ca_has_outgrown(const struct ca *ca, const struct cert *cert);
+/* Replaces a certificate by one with the same key, resources, dates and URL. The caller holds the lock. */
+bool ca_reissue(const struct ca *ca, const struct record *old, uint64_t order, rpslsig_error *err);
 
 /* A manifest or .rta, to be signed with a one-time key. */
 struct object_order {

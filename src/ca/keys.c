@@ -17,5 +17,9 @@ const struct config_key ca_keys[] = {
     {.name = "subordinate", .type = VALUE_FLAG, .traits = NOT_IN_FILE},
     {.name = "listed", .type = VALUE_FLAG, .traits = NOT_IN_FILE},
     {.name = "encrypt", .type = VALUE_FLAG, .traits = NOT_IN_FILE},
+    {.name = "remote", .type = VALUE_FLAG, .traits = NOT_IN_FILE},
+    {.name = "notify-url", .type = VALUE_TEXT, .traits = NOT_IN_FILE},
+    {.name = "allow-stale-crl", .type = VALUE_FLAG, .traits = NOT_IN_FILE},
+    {.name = "force", .type = VALUE_FLAG, .traits = NOT_IN_FILE},
     {0},
 };

@@ -1,14 +1,9 @@
-/* rpsl-pki revoke, publish and list. */
+/* rpsl-pki revoke and publish. */
 #include <stdlib.h>
 
-#include "base/text.h"
+#include "ca/deliver.h"
 #include "ca/options.h"
 #include "ca/publish.h"
-
-static bool is_users(const struct record *record)
-{
-    return record->kind == RECORD_SIGNER || record->kind == RECORD_CA;
-}
 
 static bool has_serial(const struct record *record, const char *text)
 {
@@ -31,26 +26,28 @@ static bool is_meant(const struct record *record, const char *which, const struc
                                     strcmp(path_name(record->url), which) == 0);
 }
 
-static bool is_live(const struct record *record)
-{
-    return !record->revoked && record->cert->not_after >= clock_now();
-}
-
 /* Of several that match, those still in force are meant. */
-static struct record *find_record(const struct records *records, const char *which, rpslsig_error *err)
+static struct record *find_record(const struct ca_group *group, const struct ledger *ledgers,
+                                  const char *which, struct ca **issuer, rpslsig_error *err)
 {
     struct cert *file = path_exists(which) ? cert_read(which, err) : NULL;
     struct record *found[2] = {0};
+    struct ca *issuers[2] = {0};
     size_t counts[2] = {0};
-    for (size_t i = 0; *which && i < records->count; i++) {
-        struct record *record = &records->items[i];
-        if (is_users(record) && is_meant(record, which, file)) {
-            found[is_live(record)] = record;
-            counts[is_live(record)]++;
+    for (const struct ledger *ledger = ledgers; *which && ledger < ledgers + group->count; ledger++) {
+        for (size_t i = 0; i < ledger->records.count; i++) {
+            struct record *record = &ledger->records.items[i];
+            if (!record_is_users(record) || !is_meant(record, which, file))
+                continue;
+            bool is_live = record_is_live(record);
+            found[is_live] = record;
+            issuers[is_live] = ledger->ca;
+            counts[is_live]++;
         }
     }
     shared_release(file);
     bool has_live = counts[true] > 0;
+    *issuer = issuers[has_live];
     if (counts[has_live] == 1)
         return found[has_live];
     error_set(err, RPSLSIG_USAGE,
@@ -65,7 +62,7 @@ static bool check_not_succeeded(const struct record *record, rpslsig_error *err)
     const struct record *last = record;
     while (last->is_replaced)
         last++;
-    if (last != record && is_live(last) && cert_has_key(last->cert, record->cert->key))
+    if (last != record && record_is_live(last) && cert_has_key(last->cert, record->cert->key))
         return fail(
             err, RPSLSIG_USAGE,
             "that certificate was replaced, and its key is still certified; to end that, revoke %.300s",
@@ -89,101 +86,80 @@ static bool revoke_record(const struct ca *ca, struct record *record, struct rep
     return record_save(ca, record, 0, err);
 }
 
-static bool find_and_revoke(const struct ca *ca, const char *which, struct report *report, rpslsig_error *err)
+static bool find_and_revoke(const struct ca_group *group, const char *which, struct report *report,
+                            rpslsig_error *err)
 {
-    struct records records = {0};
-    int lock = ca_lock(ca, err);
-    struct record *record =
-        lock >= 0 && records_load(ca, &records, err) ? find_record(&records, which, err) : NULL;
+    struct ca *ca = NULL;
+    struct ledger *ledgers = ledgers_open(group, err);
+    struct record *record = ledgers ? find_record(group, ledgers, which, &ca, err) : NULL;
     bool done = record && check_not_succeeded(record, err) && revoke_record(ca, record, report, err);
-    file_unlock(lock);
-    records_free(&records);
+    ledgers_close(group, ledgers);
     return done;
+}
+
+static bool announce(struct ca_group *group, bool delivers, const rpslsig_config *options,
+                     struct report *report, rpslsig_error *err)
+{
+    if (!group->remote)
+        return ca_publish(group->members[0], options, report, err) ||
+               fail_in(err, "revoked, but \"rpsl-pki publish\" has yet to announce it");
+    return !delivers || group_deliver(group, options, report, err) ||
+           fail_in(err, "revoked, but not yet announced");
+}
+
+static char *revoke_one(const rpslsig_config *options, const char *which, bool delivers, rpslsig_error *err)
+{
+    struct ca_group group = {0};
+    struct report report = report_start(options);
+    bool done = options_open_group(options, &group, err) && find_and_revoke(&group, which, &report, err) &&
+                announce(&group, delivers, options, &report, err);
+    group_free(&group);
+    return report_finish(&report, done, err);
 }
 
 char *rpslsig_ca_revoke(const rpslsig_config *options, const char *which, rpslsig_error *err)
 {
-    struct ca *ca = options_open_ca(options, err);
-    struct report report = report_start(options);
-    bool done = ca && find_and_revoke(ca, which, &report, err) &&
-                (ca_publish(ca, options, &report, err) ||
-                 fail_in(err, "revoked, but \"rpsl-pki publish\" has yet to announce it"));
-    ca_free(ca);
-    return report_finish(&report, done, err);
+    return revoke_one(options, which, true, err);
+}
+
+char *rpslsig_ca_revoke_locally(const rpslsig_config *options, const char *which, rpslsig_error *err)
+{
+    return revoke_one(options, which, false, err);
+}
+
+bool rpslsig_ca_deliver(const rpslsig_config *options, rpslsig_error *err)
+{
+    struct ca_group group = {0};
+    bool done = options_open_group(options, &group, err) && group_deliver(&group, options, NULL, err);
+    group_free(&group);
+    return done;
+}
+
+static bool publish_classes(struct ca_group *group, const rpslsig_config *options, struct report *report,
+                            rpslsig_error *err)
+{
+    bool done = group_lock(group, err) && remote_check_connected(group->remote, err);
+    report_open_list(report, "classes");
+    for (size_t i = 0; done && i < group->count; i++) {
+        struct ca *ca = group->members[i];
+        if (ca->is_lost)
+            continue;
+        report_open_group(report, NULL);
+        report_text(report, "name", span_str(ca->class_name));
+        done = ca_publish(ca, options, report, err);
+        report_close_group(report);
+    }
+    report_close_list(report);
+    return done && group_deliver(group, options, report, err);
 }
 
 char *rpslsig_ca_publish(const rpslsig_config *options, rpslsig_error *err)
 {
-    struct ca *ca = options_open_ca(options, err);
+    struct ca_group group = {0};
     struct report report = report_start(options);
-    bool done = ca && ca_publish(ca, options, &report, err);
-    ca_free(ca);
+    bool done = options_open_group(options, &group, err) &&
+                (group.remote ? publish_classes(&group, options, &report, err)
+                              : ca_publish(group.members[0], options, &report, err));
+    group_free(&group);
     return report_finish(&report, done, err);
-}
-
-static const char *state_of(const struct ca *ca, const struct record *record)
-{
-    if (record->is_replaced)
-        return "replaced";
-    if (record->revoked)
-        return "revoked";
-    if (record->cert->not_after < clock_now())
-        return "expired";
-    /* Its own software may have revoked it. */
-    return ca->kind == CA_DELEGATED ? "issued" : "valid";
-}
-
-static void list_as_json(struct report *report, const struct ca *ca, const struct record *record)
-{
-    report_open_group(report, NULL);
-    report_text(report, "kind", span_str(record_kind_name(record)));
-    report_text(report, "state", span_str(state_of(ca, record)));
-    report_text(report, "label", span_str(record->label));
-    report_certificate(report, record->cert, record->url);
-    report_time(report, "issued", record->issued);
-    report_close_group(report);
-}
-
-static void list_as_text(struct buf *out, const struct ca *ca, const struct record *record)
-{
-    if (!out->len)
-        buf_printf(out, "%-32s  %-6s  %-8s  %-20s  %s\n", "SERIAL", "KIND", "STATE", "EXPIRES", "RESOURCES");
-    buf_hex(out, record->cert->serial);
-    buf_printf(out, "  %-6s  %-8s  %s  ", record_kind_name(record), state_of(ca, record),
-               time_text(record->cert->not_after).text);
-    resources_write(out, &record->cert->resources, FEW_RESOURCES);
-    buf_str(out, *record->label ? " (" : "");
-    text_escape(out, span_str(record->label));
-    buf_str(out, *record->label ? ")\n" : "\n");
-}
-
-static int compare_expiry(const void *left, const void *right)
-{
-    const struct cert *a = ((const struct record *)left)->cert;
-    const struct cert *b = ((const struct record *)right)->cert;
-    return a->not_after != b->not_after ? (a->not_after > b->not_after ? 1 : -1)
-                                        : span_compare(a->serial, b->serial);
-}
-
-char *rpslsig_ca_list(const rpslsig_config *options, rpslsig_error *err)
-{
-    struct report report = {.is_json = rpslsig_config_flag(options, "json")};
-    struct records records = {0};
-    struct ca *ca = options_open_ca(options, err);
-    int lock = ca ? ca_lock(ca, err) : -1;
-    bool done = lock >= 0 && records_load(ca, &records, err);
-    file_unlock(lock);
-    if (done)
-        qsort(records.items, records.count, sizeof *records.items, compare_expiry);
-    for (size_t i = 0; done && i < records.count; i++) {
-        if (!is_users(&records.items[i]))
-            continue;
-        if (report.is_json)
-            list_as_json(&report, ca, &records.items[i]);
-        else
-            list_as_text(&report.out, ca, &records.items[i]);
-    }
-    records_free(&records);
-    ca_free(ca);
-    return buf_take_if(&report.out, done, err);
 }

@@ -16,6 +16,22 @@ struct ca *options_open_ca(const rpslsig_config *options, rpslsig_error *err)
     return folder ? ca_open(folder, err) : NULL;
 }
 
+bool options_open_group(const rpslsig_config *options, struct ca_group *group, rpslsig_error *err)
+{
+    const char *folder = options_folder(options, err);
+    return folder && group_open(group, folder, err);
+}
+
+bool options_open_remote(const rpslsig_config *options, struct ca_group *group, rpslsig_error *err)
+{
+    return options_open_group(options, group, err) &&
+           (group->remote ||
+            fail(err, RPSLSIG_USAGE,
+                 "%.300s is not under a remote parent; \"rpsl-pki init --remote\" makes a folder that is",
+                 group->members[0]->folder.text)) &&
+           group_lock(group, err);
+}
+
 static bool add_origins(const char *text, const struct resources *holder, struct resources *resources,
                         rpslsig_error *err)
 {
@@ -86,17 +102,35 @@ bool options_check_rsync(const char *key, const char *url, rpslsig_error *err)
     return true;
 }
 
+bool options_check_notify_url(const char *url, rpslsig_error *err)
+{
+    struct url parsed;
+    bool done = url_parse(&parsed, span_str(url), URL_OF_FILE, err) &&
+                (parsed.scheme == SCHEME_HTTPS ||
+                 fail(err, RPSLSIG_USAGE, "%.300s is not an HTTPS URL (RFC 8182 3.2)", url));
+    url_free(&parsed);
+    if (!done)
+        error_prefix(err, "the RRDP notification URL");
+    return done || fail_as(err, RPSLSIG_USAGE);
+}
+
+struct rsa_key *key_read_or_create_as(const char *path, bool is_encrypted, const rpslsig_config *options,
+                                      rpslsig_error *err)
+{
+    if (path_exists(path))
+        return key_file_read(path, options, err);
+    struct rsa_key *key = rsa_generate(err);
+    if (key && key_file_write(path, key, is_encrypted, options, err))
+        return key;
+    rsa_free(key);
+    return NULL;
+}
+
 struct rsa_key *key_read_or_create(const char *path, const rpslsig_config *options, rpslsig_error *err)
 {
     if (path_exists(path) && rpslsig_config_flag(options, "encrypt"))
         warner_say(&options->warner, "%s exists, so --encrypt leaves it as it is", path);
-    if (path_exists(path))
-        return key_file_read(path, options, err);
-    struct rsa_key *key = rsa_generate(err);
-    if (key && key_file_write(path, key, options, err))
-        return key;
-    rsa_free(key);
-    return NULL;
+    return key_read_or_create_as(path, rpslsig_config_flag(options, "encrypt"), options, err);
 }
 
 struct path url_for_key(const char *folder, const struct rsa_key *key, const char *extension)

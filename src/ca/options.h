@@ -3,16 +3,20 @@
 #define CA_OPTIONS_H
 
 #include "base/report.h"
-#include "ca/record.h"
+#include "ca/group.h"
 #include "config/config.h"
 #include "fetch/url.h"
 
-#define DELEGATED_NOTE \
-    "rpsl-pki leaves this CA's CRL and manifest alone, so revoking is the job of the CA's own software"
+#define DELEGATED_NOTE                                                                                    \
+    "rpsl-pki leaves this CA's CRL and manifest alone, so revoking is the job of the CA's own software, " \
+    "and Krill revokes only what it issued itself"
 
 /* The folder that `ca` names. */
 const char *options_folder(const rpslsig_config *options, rpslsig_error *err);
 struct ca *options_open_ca(const rpslsig_config *options, rpslsig_error *err);
+bool options_open_group(const rpslsig_config *options, struct ca_group *group, rpslsig_error *err);
+/* The same, with the lock, for a command that needs a remote parent. */
+bool options_open_remote(const rpslsig_config *options, struct ca_group *group, rpslsig_error *err);
 
 /* `resources`, and those `origins` that `holder` holds; all of them if it is NULL. */
 bool options_resources(const rpslsig_config *options, const struct resources *holder,
@@ -24,9 +28,12 @@ char *options_url(const rpslsig_config *options, const char *key, const char *ot
                   rpslsig_error *err);
 bool options_check_name(const char *name, rpslsig_error *err);
 bool options_check_rsync(const char *key, const char *url, rpslsig_error *err);
+bool options_check_notify_url(const char *url, rpslsig_error *err);
 
 /* Reads the key, or makes it if there is no such file. */
 struct rsa_key *key_read_or_create(const char *path, const rpslsig_config *options, rpslsig_error *err);
+struct rsa_key *key_read_or_create_as(const char *path, bool is_encrypted, const rpslsig_config *options,
+                                      rpslsig_error *err);
 /* `folder`, then the key's identifier, then `extension`. */
 struct path url_for_key(const char *folder, const struct rsa_key *key, const char *extension);
 

@@ -58,7 +58,7 @@ static void put_revocation(struct run *run, const struct record *record, int64_t
     der_put(&run->crl, DER_INTEGER, record->cert->serial);
     der_put_time(&run->crl, time);
     der_wrap(&run->crl, start, DER_SEQUENCE);
-    run->revoked_count += record->kind == RECORD_SIGNER || record->kind == RECORD_CA;
+    run->revoked_count += record_is_users(record);
 }
 
 static bool write_crl(struct run *run, rpslsig_error *err)
@@ -129,6 +129,7 @@ static bool put_certificates(const struct run *run, enum turn turn, rpslsig_erro
             return false;
     }
     return turn == BEFORE_CRL || run->ca->kind == CA_SUBORDINATE || run->ca->kind == CA_DELEGATED ||
+           run->ca->kind == CA_CLASS ||
            tree_put(run->ca, run->ca->settings[CA_CERT_URL], run->ca->cert->der, err);
 }
 
@@ -178,6 +179,24 @@ static bool enclose(struct run *run, const struct ca *inner, rpslsig_error *err)
     return done;
 }
 
+/* Keeps signatures alive when the parent moves or renames us. The run's number is above every order so far.
+ */
+static bool reissue_outgrown(struct run *run, rpslsig_error *err)
+{
+    bool has_reissued = false;
+    for (size_t i = 0; i < run->records.count; i++) {
+        const struct record *record = &run->records.items[i];
+        if (!record_is_users(record) || !record_is_live(record) || !ca_has_outgrown(run->ca, record->cert))
+            continue;
+        if (!ca_reissue(run->ca, record, run->counters.number, err))
+            return false;
+        has_reissued = true;
+    }
+    if (has_reissued)
+        records_free(&run->records);
+    return !has_reissued || records_load(run->ca, &run->records, err);
+}
+
 static bool publish_locked(struct run *run, const struct ca *inner, rpslsig_error *err)
 {
     struct ca *ca = run->ca;
@@ -186,7 +205,8 @@ static bool publish_locked(struct run *run, const struct ca *inner, rpslsig_erro
         return false;
     if (ca->kind == CA_DELEGATED)
         return put_certificates(run, AFTER_CRL, err);
-    if (!advance_counters(run, err) || (inner && !enclose(run, inner, err)) || !write_crl(run, err))
+    if (!advance_counters(run, err) || (inner && !enclose(run, inner, err)) ||
+        (ca->kind == CA_CLASS && !reissue_outgrown(run, err)) || !write_crl(run, err))
         return false;
     if (ca->kind != CA_EXTERNAL) {
         run->manifest_url = url_normalize(ca->cert->manifest.urls[0], URL_OF_FILE, err);
@@ -233,8 +253,10 @@ static bool check_and_publish(struct ca *ca, const rpslsig_config *options, int6
                               struct report *report, rpslsig_error *err)
 {
     if (!cert_check_dates(ca->cert, clock_now(), err))
-        return fail_in(err, "%s needs \"rpsl-pki renew\"", ca->folder.text);
-    if (ca->cert->not_after < clock_now() + 30 * DAY)
+        return fail_in(err, "%s needs \"rpsl-pki %s\"", ca->folder.text,
+                       ca->kind == CA_CLASS ? "sync" : "renew");
+    /* Krill offers a renewal four weeks ahead. */
+    if (!ca->is_lost && ca->cert->not_after < clock_now() + (ca->kind == CA_CLASS ? 14 : 30) * DAY)
         warner_say(&options->warner, "%s: the CA's certificate expires at %s", ca->folder.text,
                    time_text(ca->cert->not_after).text);
     return (ca->kind == CA_DELEGATED || ca_load_key(ca, options, err)) &&

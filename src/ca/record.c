@@ -21,6 +21,16 @@ const char *record_kind_name(const struct record *record)
     return kind_names[record->kind];
 }
 
+bool record_is_users(const struct record *record)
+{
+    return record->kind == RECORD_SIGNER || record->kind == RECORD_CA;
+}
+
+bool record_is_live(const struct record *record)
+{
+    return !record->revoked && record->cert->not_after >= clock_now();
+}
+
 struct span record_contents(const struct record *record)
 {
     return record->object.len ? buf_span(&record->object) : record->cert->der;
@@ -130,6 +140,21 @@ bool records_load(const struct ca *ca, struct records *records, rpslsig_error *e
         mark_replaced(records);
     }
     return done;
+}
+
+static int compare_to_url(const void *url, const void *record)
+{
+    return strcmp(url, ((const struct record *)record)->url);
+}
+
+struct record *records_find(const struct records *records, const char *url)
+{
+    struct record *record =
+        records->count ? bsearch(url, records->items, records->count, sizeof *records->items, compare_to_url)
+                       : NULL;
+    while (record && record->is_replaced)
+        record++;
+    return record;
 }
 
 void records_free(struct records *records)

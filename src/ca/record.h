@@ -35,11 +35,17 @@ bool record_save(const struct ca *ca, const struct record *record, unsigned flag
 void record_delete(const struct ca *ca, const struct record *record);
 void record_free(struct record *record);
 const char *record_kind_name(const struct record *record);
+/* A signer's or a CA's, rather than one that the CA made for itself. */
+bool record_is_users(const struct record *record);
+/* Neither revoked nor expired. */
+bool record_is_live(const struct record *record);
 /* What is published at its URL. */
 struct span record_contents(const struct record *record);
 
 /* Into zeroed `records`. A damaged record is an error, since it may hold a revocation. */
 bool records_load(const struct ca *ca, struct records *records, rpslsig_error *err);
+/* The one that is published at `url`, or NULL. */
+struct record *records_find(const struct records *records, const char *url);
 void records_free(struct records *records);
 
 #endif

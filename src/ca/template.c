@@ -1,6 +1,5 @@
 #include "ca/template.h"
 
-#include "der/pem.h"
 #include "rpki/oid.h"
 #include "rpki/x509_write.h"
 
@@ -24,6 +23,7 @@ static void put_subject_extensions(struct buf *out, const struct template *templ
     size_t start = out->len;
     put_access(out, SPAN(OID_CA_REPOSITORY), template->repository_url);
     put_access(out, SPAN(OID_RPKI_MANIFEST), template->manifest_url);
+    put_access(out, SPAN(OID_RPKI_NOTIFY), template->notify_url);
     put_access(out, SPAN(OID_SIGNED_OBJECT), template->object_url);
     if (out->len > start) {
         der_wrap(out, start, DER_SEQUENCE);
@@ -91,20 +91,16 @@ struct cert *template_sign(const struct template *template, rpslsig_error *err)
 
 bool template_write_request(struct buf *out, const struct template *template, rpslsig_error *err)
 {
-    struct buf der = {0};
-    der_put_number(&der, 0);
-    x509_put_name(&der, template->key, template->common_name);
-    buf_add(&der, rsa_spki(template->key));
-    size_t attribute = der.len;
-    der_put(&der, DER_OID, SPAN(OID_EXTENSION_REQUEST));
-    size_t extensions = der.len;
-    put_subject_extensions(&der, template);
-    der_wrap(&der, extensions, DER_SEQUENCE);
-    der_wrap(&der, extensions, DER_SET);
-    der_wrap(&der, attribute, DER_SEQUENCE);
-    der_wrap(&der, attribute, DER_EXPLICIT(0));
-    bool done = x509_seal(&der, template->key, err);
-    pem_write(out, "CERTIFICATE REQUEST", buf_span(&der));
-    buf_free(&der);
-    return done && buf_ok(out, err);
+    der_put_number(out, 0);
+    x509_put_name(out, template->key, template->common_name);
+    buf_add(out, rsa_spki(template->key));
+    size_t attribute = out->len;
+    der_put(out, DER_OID, SPAN(OID_EXTENSION_REQUEST));
+    size_t extensions = out->len;
+    put_subject_extensions(out, template);
+    der_wrap(out, extensions, DER_SEQUENCE);
+    der_wrap(out, extensions, DER_SET);
+    der_wrap(out, attribute, DER_SEQUENCE);
+    der_wrap(out, attribute, DER_EXPLICIT(0));
+    return x509_seal(out, template->key, err);
 }

@@ -17,6 +17,7 @@ struct template
     int64_t not_after;
     const char *repository_url;
     const char *manifest_url;
+    const char *notify_url;
     const char *object_url;
 
     const struct cert *issuer; /* NULL to sign itself */
@@ -27,7 +28,7 @@ struct template
 
 /* It gets a random serial number. */
 struct cert *template_sign(const struct template *template, rpslsig_error *err);
-/* In PEM, from the key, resources and URLs of the subject. */
+/* In DER, from the key, resources and URLs of the subject. */
 bool template_write_request(struct buf *out, const struct template *template, rpslsig_error *err);
 
 #endif

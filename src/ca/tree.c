@@ -19,17 +19,19 @@ bool tree_path(const struct ca *ca, const char *url, enum url_kind kind, struct 
     return done;
 }
 
+bool tree_get(const struct ca *ca, const char *url, struct buf *contents, rpslsig_error *err)
+{
+    struct path path;
+    return tree_path(ca, url, URL_OF_FILE, &path, err) && file_read(path.text, MAX_FILE_BYTES, contents, err);
+}
+
 bool tree_put(const struct ca *ca, const char *url, struct span contents, rpslsig_error *err)
 {
     struct path path;
-    struct buf present = {0};
-    if (!tree_path(ca, url, URL_OF_FILE, &path, err))
-        return false;
-    bool is_there =
-        file_read(path.text, contents.len, &present, err) && span_equal(buf_span(&present), contents);
-    buf_free(&present);
-    return is_there || (folder_create(path_folder(path.text).text, 0755, err) &&
-                        file_write(path.text, contents, WRITE_DURABLE | WRITE_PUBLIC, err));
+    return tree_path(ca, url, URL_OF_FILE, &path, err) &&
+           (file_holds(path.text, contents) ||
+            (folder_create(path_folder(path.text).text, 0755, err) &&
+             file_write(path.text, contents, WRITE_DURABLE | WRITE_PUBLIC, err)));
 }
 
 void tree_remove(const struct ca *ca, const char *url)

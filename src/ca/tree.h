@@ -8,6 +8,7 @@
 /* Where the file or folder at `url` goes. */
 bool tree_path(const struct ca *ca, const char *url, enum url_kind kind, struct path *path,
                rpslsig_error *err);
+bool tree_get(const struct ca *ca, const char *url, struct buf *contents, rpslsig_error *err);
 /* Leaves a file that already has those contents untouched, so that rsync does not send it again. */
 bool tree_put(const struct ca *ca, const char *url, struct span contents, rpslsig_error *err);
 void tree_remove(const struct ca *ca, const char *url);

@@ -31,6 +31,7 @@ struct rsa_key;
 /* From a SubjectPublicKeyInfo. Any other algorithm, size or exponent is RPSLSIG_BAD_CERTIFICATE. */
 struct rsa_key *rsa_from_spki(struct span spki, rpslsig_error *err);
 struct rsa_key *rsa_generate(rpslsig_error *err);
+struct rsa_key *rsa_copy_private(const struct rsa_key *key, rpslsig_error *err);
 void rsa_free(struct rsa_key *key);
 
 struct span rsa_spki(const struct rsa_key *key);
@@ -45,8 +46,8 @@ bool rsa_verify_any_size(struct span spki, struct span data, struct span signatu
 
 /* PEM or DER, PKCS #1 or #8, encrypted or not. The passphrase comes by way of `config`. */
 struct rsa_key *key_file_read(const char *path, const rpslsig_config *config, rpslsig_error *err);
-/* PKCS #8 in PEM with mode 0600, encrypted if `config` has `encrypt`. Never overwrites. */
-bool key_file_write(const char *path, const struct rsa_key *key, const rpslsig_config *config,
-                    rpslsig_error *err);
+/* PKCS #8 in PEM with mode 0600. Never overwrites. */
+bool key_file_write(const char *path, const struct rsa_key *key, bool is_encrypted,
+                    const rpslsig_config *config, rpslsig_error *err);
 
 #endif

@@ -137,8 +137,8 @@ static bool write_encrypted(struct buf *pem, struct span pkcs8, const char *path
     return done;
 }
 
-bool key_file_write(const char *path, const struct rsa_key *key, const rpslsig_config *config,
-                    rpslsig_error *err)
+bool key_file_write(const char *path, const struct rsa_key *key, bool is_encrypted,
+                    const rpslsig_config *config, rpslsig_error *err)
 {
     struct buf pkcs8 = {0};
     struct buf pem = {0};
@@ -150,7 +150,7 @@ bool key_file_write(const char *path, const struct rsa_key *key, const rpslsig_c
     der_wrap(&pkcs8, 0, DER_SEQUENCE);
 
     bool done = buf_ok(&pkcs8, err);
-    if (done && rpslsig_config_flag(config, "encrypt"))
+    if (done && is_encrypted)
         done = write_encrypted(&pem, buf_span(&pkcs8), path, config, err);
     else
         pem_write(&pem, "PRIVATE KEY", buf_span(&pkcs8));

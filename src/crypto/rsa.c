@@ -97,6 +97,11 @@ struct rsa_key *rsa_from_pkcs1(struct span private_key, rpslsig_error *err)
     return NULL;
 }
 
+struct rsa_key *rsa_copy_private(const struct rsa_key *key, rpslsig_error *err)
+{
+    return rsa_from_pkcs1(rsa_pkcs1(key), err);
+}
+
 struct rsa_key *rsa_generate(rpslsig_error *err)
 {
     struct buf private_key = {0};

@@ -112,10 +112,10 @@ bool der_get_null(struct span *in)
 bool der_get_time(struct span *in, int64_t *seconds)
 {
     struct span rest = *in;
-    struct span text;
+    struct span text = {0};
     bool is_utc = der_next_is(rest, DER_UTC_TIME);
-    if (!der_get(&rest, is_utc ? DER_UTC_TIME : DER_GENERALIZED_TIME, &text) ||
-        text.len != (is_utc ? 13U : 15U) || text.data[text.len - 1] != 'Z')
+    (void)der_get(&rest, is_utc ? DER_UTC_TIME : DER_GENERALIZED_TIME, &text);
+    if (text.len != (is_utc ? 13U : 15U) || text.data[text.len - 1] != 'Z')
         return false;
     int fields[6];
     for (size_t i = 0; i < COUNT(fields); i++) {

@@ -15,6 +15,7 @@ struct http_session {
 struct exchange {
     const struct transfer *transfer;
     struct buf *body;
+    size_t max_bytes;
     size_t header_bytes;
     bool is_too_large;
 };
@@ -47,7 +48,7 @@ struct http_session *http_session_new(rpslsig_error *err)
 static size_t on_body(char *data, size_t size, size_t count, void *context)
 {
     struct exchange *exchange = context;
-    exchange->is_too_large = size * count > MAX_FILE_BYTES - exchange->body->len;
+    exchange->is_too_large = size * count > exchange->max_bytes - exchange->body->len;
     if (!exchange->is_too_large)
         buf_add(exchange->body, span_of(data, size * count));
     return exchange->is_too_large || exchange->body->failed ? 0 : size * count;
@@ -115,6 +116,8 @@ static bool set_route(CURL *curl, struct exchange *exchange, struct curl_slist *
     const char *proxy = exchange->transfer->http->proxy;
     if (proxy)
         return SET(CURLOPT_PROXY, proxy) && SET(CURLOPT_NOPROXY, "");
+    if (!exchange->transfer->url)
+        return SET(CURLOPT_PROXY, "");
     return SET(CURLOPT_PROXY, "") && SET(CURLOPT_RESOLVE, pinned) &&
            SET(CURLOPT_OPENSOCKETFUNCTION, on_socket) && SET(CURLOPT_OPENSOCKETDATA, exchange);
 }
@@ -126,7 +129,7 @@ static bool configure(CURL *curl, const char *url, struct exchange *exchange, st
            SET(CURLOPT_WRITEFUNCTION, on_body) && SET(CURLOPT_WRITEDATA, exchange) &&
            SET(CURLOPT_HEADERFUNCTION, on_header) && SET(CURLOPT_HEADERDATA, exchange) &&
            SET(CURLOPT_HTTP_CONTENT_DECODING, 0L) &&
-           SET(CURLOPT_MAXFILESIZE_LARGE, (curl_off_t)MAX_FILE_BYTES) &&
+           SET(CURLOPT_MAXFILESIZE_LARGE, (curl_off_t)exchange->max_bytes) &&
            SET(CURLOPT_TIMEOUT_MS, (long)milliseconds_until(transfer->deadline_us)) &&
            SET(CURLOPT_USERAGENT, "rpslsig/" RPSLSIG_VERSION) && set_trust(curl, transfer->http);
 }
@@ -137,7 +140,7 @@ static bool explain(CURL *curl, CURLcode code, struct transfer *transfer, const 
     if (code == CURLE_OUT_OF_MEMORY || exchange->body->failed)
         return no_memory(err);
     if (code == CURLE_FILESIZE_EXCEEDED || exchange->is_too_large)
-        return fail_too_large(err);
+        return fail_too_large(err, exchange->max_bytes);
     if (exchange->header_bytes > MAX_HEADER_BYTES)
         return fail_fetch(err, "the server's headers are longer than %d bytes", MAX_HEADER_BYTES);
     transfer->server_is_down = code == CURLE_OPERATION_TIMEDOUT || code == CURLE_COULDNT_CONNECT ||
@@ -178,7 +181,7 @@ static CURLcode perform(CURL *curl)
 static bool request(CURL *curl, const char *url, struct transfer *transfer, struct buf *body,
                     rpslsig_error *err)
 {
-    struct exchange exchange = {.transfer = transfer, .body = body};
+    struct exchange exchange = {.transfer = transfer, .body = body, .max_bytes = MAX_FILE_BYTES};
     struct curl_slist *pinned = NULL;
     body->len = 0;
     bool is_ready = pin_addresses(transfer, &pinned) && configure(curl, url, &exchange, pinned);
@@ -216,9 +219,30 @@ bool http_get(struct http_session *session, struct transfer *transfer, struct bu
                                          : fail_fetch(err, "more than %d redirects", MAX_REDIRECTS);
     }
     url_free(&next);
+    transfer->is_absent = done && (status == 404 || status == 410);
     if (done && status != 200)
         return fail_fetch(err, "HTTP status %ld", status);
     if (done && !body->len)
         return fail_fetch(err, "the server sent an empty reply");
     return done;
+}
+
+bool http_post(struct http_session *session, const struct post *post, long *status, struct buf *reply,
+               rpslsig_error *err)
+{
+    CURL *curl = session->curl;
+    struct transfer transfer = {.http = post->http, .deadline_us = post->deadline_us};
+    struct exchange exchange = {.transfer = &transfer, .body = reply, .max_bytes = MAX_MESSAGE_BYTES};
+    /* Not every server answers "Expect: 100-continue", and libcurl would wait for that. */
+    struct curl_slist *headers = curl_slist_append(NULL, "Expect:");
+    bool is_ready = headers &&
+                    curl_slist_append(headers, path_format("Content-Type: %s", post->content_type).text) &&
+                    configure(curl, post->url, &exchange, NULL) && SET(CURLOPT_HTTPHEADER, headers) &&
+                    SET(CURLOPT_POSTFIELDSIZE_LARGE, (curl_off_t)post->body.len) &&
+                    SET(CURLOPT_POSTFIELDS, post->body.data);
+    CURLcode code = is_ready ? perform(curl) : CURLE_OUT_OF_MEMORY;
+    (void)curl_easy_setopt(curl, CURLOPT_HTTPHEADER, NULL);
+    curl_slist_free_all(headers);
+    (void)curl_easy_getinfo(curl, CURLINFO_RESPONSE_CODE, status);
+    return code == CURLE_OK || explain(curl, code, &transfer, &exchange, err);
 }

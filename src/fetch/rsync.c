@@ -166,6 +166,7 @@ static bool was_missing(const struct job *job)
 
 static bool fail_with_status(const struct job *job, rpslsig_error *err)
 {
+    job->transfer->is_absent = was_missing(job);
     if (was_missing(job))
         return fail_fetch(err, NO_SUCH_FILE);
     if (job->status == EXIT_START)
@@ -191,7 +192,7 @@ static bool get_file(struct job *job, struct buf *body, rpslsig_error *err)
         return true;
     if (err->reason != RPSLSIG_NO_REASON)
         return false;
-    return was_too_large(job, "") ? fail_too_large(err) : fail_with_status(job, err);
+    return was_too_large(job, "") ? fail_too_large(err, MAX_FILE_BYTES) : fail_with_status(job, err);
 }
 
 /* A line is "-rw-r--r-- SIZE DATE TIME NAME". */

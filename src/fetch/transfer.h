@@ -8,11 +8,12 @@
 #include "fetch/url.h"
 
 struct transfer {
-    const struct url *url;
+    const struct url *url; /* NULL for a post, which may go to any address */
     struct addresses addresses;
     int64_t deadline_us;
     const struct http_settings *http;
     bool server_is_down;  /* set on a failure that any other URL of the server would meet too */
+    bool is_absent;       /* set when the server says that it has no such file */
     size_t answering;     /* set by rsync: the first of the addresses that did not prove dead */
     bool refuses_batches; /* set by rsync_get_many() */
 };
@@ -23,6 +24,19 @@ struct http_session;
 
 struct http_session *http_session_new(rpslsig_error *err);
 bool http_get(struct http_session *session, struct transfer *transfer, struct buf *body, rpslsig_error *err);
+
+/* To a URL from the operator's own files. No redirect is followed. */
+struct post {
+    const char *url;
+    const char *content_type;
+    struct span body;
+    const struct http_settings *http;
+    int64_t deadline_us;
+};
+
+/* Succeeds whatever the status. A session that has posted is not for http_get(). */
+bool http_post(struct http_session *session, const struct post *post, long *status, struct buf *reply,
+               rpslsig_error *err);
 
 /* A file, or the names in a folder. */
 bool rsync_get(struct transfer *transfer, struct buf *body, rpslsig_error *err);
@@ -38,7 +52,7 @@ bool rsync_same_module(const struct url *a, const struct url *b);
 
 #define NO_SUCH_FILE "the server has no such regular file"
 #define fail_fetch(err, ...) fail(err, RPSLSIG_FETCH_FAILED, __VA_ARGS__)
-#define fail_too_large(err) \
-    fail(err, RPSLSIG_LIMIT_EXCEEDED, "the file is larger than the limit of %zu bytes", MAX_FILE_BYTES)
+#define fail_too_large(err, limit) \
+    fail(err, RPSLSIG_LIMIT_EXCEEDED, "the file is larger than the limit of %zu bytes", limit)
 
 #endif

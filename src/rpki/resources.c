@@ -97,6 +97,31 @@ size_t resources_count(const struct resources *resources)
     return sets[FAMILY_IPV4].count + sets[FAMILY_IPV6].count + sets[FAMILY_AS].count;
 }
 
+bool resources_equal(const struct resources *a, const struct resources *b)
+{
+    for (enum family family = 0; family < FAMILY_COUNT; family++) {
+        const struct range_set *left = &a->sets[family];
+        const struct range_set *right = &b->sets[family];
+        if (left->inherits != right->inherits ||
+            !span_equal(span_of(left->ranges, left->count * sizeof(struct range)),
+                        span_of(right->ranges, right->count * sizeof(struct range))))
+            return false;
+    }
+    return true;
+}
+
+bool resources_join(struct resources *resources, const struct resources *more, rpslsig_error *err)
+{
+    for (enum family family = 0; family < FAMILY_COUNT; family++) {
+        resources->sets[family].inherits |= more->sets[family].inherits;
+        for (size_t i = 0; i < more->sets[family].count; i++)
+            if (!resources_add(resources, (struct resource){family, more->sets[family].ranges[i]}, err))
+                return false;
+    }
+    resources_normalize(resources);
+    return true;
+}
+
 static int compare_to_range(const void *number, const void *range)
 {
     const struct number *n = number;

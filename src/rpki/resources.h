@@ -28,6 +28,10 @@ void resources_free(struct resources *resources);
 /* Ranges of all families, not counting inherited ones. */
 size_t resources_count(const struct resources *resources);
 bool resources_inherit(const struct resources *resources);
+/* Both must be normalized. */
+bool resources_equal(const struct resources *a, const struct resources *b);
+/* Adds all of `more`, and normalizes. */
+bool resources_join(struct resources *resources, const struct resources *more, rpslsig_error *err);
 bool resources_contain(const struct resources *resources, struct resource resource);
 /* Lists the first few ranges of `claimed` that `held` does not contain. False if there are none. */
 bool resources_write_excess(struct buf *out, const struct resources *claimed, const struct resources *held);

@@ -1,7 +1,6 @@
 /* Signing one object (RFC 7909 3.2). */
 #include <stdlib.h>
 
-#include "ca/issue.h"
 #include "canon/canon.h"
 #include "rpsl/key.h"
 #include "rpsl/parse.h"
@@ -206,13 +205,35 @@ static bool append_signature(const struct job *job, struct rsa_key *key, const c
     return done && buf_ok(text, err);
 }
 
-static bool sign_with_one_time_key(const struct job *job, struct buf *text, rpslsig_error *err)
+/* The class that holds the key's own resource; of several, one that holds the origin too. */
+static const struct ca *choose_class(const struct job *job)
+{
+    static const int ranks[] = {
+        [COVERS_ORIGIN] = 1, [COVERS_RESOURCE] = 2, [COVERS_RESOURCE | COVERS_ORIGIN] = 3};
+    const struct ca_group *group = &job->signer->ca->group;
+    const struct ca *best = NULL;
+    int best_rank = 0;
+    for (size_t i = 0; i < group->count; i++) {
+        const struct ca *ca = group->members[i];
+        int rank = one_time_can_use(ca, job->signer->time)
+                       ? ranks[key_coverage(&job->rpsl, &ca->cert->resources)]
+                       : 0;
+        if (rank > best_rank) {
+            best = ca;
+            best_rank = rank;
+        }
+    }
+    return best;
+}
+
+static bool sign_with_one_time_key(const struct job *job, const struct ca *ca, struct buf *text,
+                                   rpslsig_error *err)
 {
     const rpslsig_signer *signer = job->signer;
     const struct rpsl *rpsl = &job->rpsl;
-    unsigned covers = key_coverage(rpsl, &signer->ca->cert->resources);
+    unsigned covers = key_coverage(rpsl, &ca->cert->resources);
     struct resources resources = {0};
-    struct record record = {0};
+    char *url = NULL;
     struct buf label = {0};
     buf_printf(&label, "%.*s ", QUOTED(rpsl->class->name));
     rpsl_key_write(&label, rpsl);
@@ -225,10 +246,10 @@ static bool sign_with_one_time_key(const struct job *job, struct buf *text, rpsl
     bool done = order.key && buf_ok(&label, err) &&
                 (!(covers & COVERS_RESOURCE) || resources_add(&resources, rpsl->key.resource, err)) &&
                 (!(covers & COVERS_ORIGIN) || resources_add(&resources, rpsl->key.origin, err)) &&
-                ca_issue(signer->ca, &order, &record, err) &&
-                append_signature(job, order.key, record.url, text, err);
+                (url = one_time_issue(signer->ca, ca, &order, err)) &&
+                append_signature(job, order.key, url, text, err);
     rsa_free(order.key);
-    record_free(&record);
+    free(url);
     resources_free(&resources);
     buf_free(&label);
     return done;
@@ -241,9 +262,15 @@ static bool sign(struct job *job, struct buf *text, rpslsig_error *err)
     if (!buf_ok(&job->names, err) || (!signer->replaces && !collect_taken_names(job, err)) ||
         !prepare_text(job, text, err))
         return false;
-    if (signer->ca)
-        return check_coverage(job, "the CA", &signer->ca->cert->resources, err) &&
-               sign_with_one_time_key(job, text, err);
+    if (signer->ca) {
+        const struct ca *ca = choose_class(job);
+        if (!ca)
+            return key_fail_uncovered(&job->rpsl,
+                                      signer->ca->group.count > 1 ? "the CA, in any one class," : "the CA",
+                                      &signer->ca->resources, err);
+        return check_coverage(job, "the CA", &ca->cert->resources, err) &&
+               sign_with_one_time_key(job, ca, text, err);
+    }
     return check_coverage(job, "the certificate", &signer->cert->resources, err) &&
            append_signature(job, signer->key, signer->url, text, err);
 }

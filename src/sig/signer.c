@@ -104,10 +104,8 @@ static bool load_ca(rpslsig_signer *signer, const rpslsig_config *config, rpslsi
     const char *folder = rpslsig_config_get(config, "ca");
     if (rpslsig_config_get(config, "key") || rpslsig_config_get(config, "cert"))
         return fail(err, RPSLSIG_USAGE, "give either --ca, or --key, --cert and --url, but not both");
-    signer->ca = ca_open(folder, err);
-    return signer->ca &&
-           (cert_check_dates(signer->ca->cert, signer->time, err) || fail_in(err, "%s", folder)) &&
-           ca_load_key(signer->ca, config, err);
+    signer->ca = one_time_new(folder, signer->time, config, err);
+    return signer->ca != NULL;
 }
 
 rpslsig_signer *rpslsig_signer_new(const rpslsig_config *config, rpslsig_error *err)
@@ -122,6 +120,27 @@ rpslsig_signer *rpslsig_signer_new(const rpslsig_config *config, rpslsig_error *
     return NULL;
 }
 
+bool rpslsig_signer_is_remote(const rpslsig_signer *signer)
+{
+    return signer->ca && signer->ca->group.remote;
+}
+
+void rpslsig_signer_hold(rpslsig_signer *signer)
+{
+    if (signer->ca)
+        signer->ca->holds = true;
+}
+
+bool rpslsig_signer_publish(rpslsig_signer *signer, const rpslsig_config *config, rpslsig_error *err)
+{
+    return !signer->ca || one_time_publish(signer->ca, config, err);
+}
+
+bool rpslsig_signer_abandon(rpslsig_signer *signer, rpslsig_error *err)
+{
+    return !signer->ca || one_time_abandon(signer->ca, err);
+}
+
 void rpslsig_signer_free(rpslsig_signer *signer)
 {
     if (!signer)
@@ -129,7 +148,7 @@ void rpslsig_signer_free(rpslsig_signer *signer)
     rsa_free(signer->key);
     shared_release(signer->cert);
     free(signer->url);
-    ca_free(signer->ca);
+    one_time_free(signer->ca);
     buf_free(&signer->extra_names);
     free(signer);
 }

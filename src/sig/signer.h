@@ -2,7 +2,7 @@
 #ifndef SIG_SIGNER_H
 #define SIG_SIGNER_H
 
-#include "ca/folder.h"
+#include "sig/one_time.h"
 
 struct rpslsig_signer {
     /* Either these three, */
@@ -10,7 +10,7 @@ struct rpslsig_signer {
     struct cert *cert;
     char *url;
     /* or a CA that issues a certificate for each object. */
-    struct ca *ca;
+    struct one_time *ca;
 
     struct buf extra_names; /* each with a + before it */
     int64_t time;

@@ -1,5 +1,8 @@
 #include "support/unit.h"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include "der/der_write.h"
 
 static const struct span not_der[] = {
@@ -38,12 +41,15 @@ START_TEST(der_refuses_long_headers)
 }
 END_TEST
 
-/* The bytes behind the cut would make each of them whole. */
+/* Each cut ends where readable memory does. */
 START_TEST(nothing_is_read_past_the_end)
 {
     uint8_t bytes[260] = {DER_OCTET_STRING, 0x82, 0x01, 0x00};
+    size_t page = (size_t)getpagesize();
+    uint8_t *pages = mmap(NULL, 2 * page, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    ck_assert_int_eq(mprotect(pages + page, page, PROT_NONE), 0);
     for (size_t len = 0; len <= sizeof bytes; len++) {
-        struct span in = span_of(bytes, len);
+        struct span in = span_of(memcpy(pages + page - len, bytes, len), len);
         struct span content;
         struct buf der = {0};
         ck_assert(der_from_ber(in, &der) == (len == sizeof bytes));

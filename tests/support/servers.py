@@ -133,6 +133,12 @@ MISDEEDS = {
 }
 
 
+def write_tls_pair(name, key, certificate):
+    kind = ["-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"]
+    names = ["-subj", f"/CN={name}", "-addext", f"subjectAltName=DNS:{name}"]
+    openssl("req", *kind, *names, "-keyout", key, "-out", certificate)
+
+
 class WebServer(Server):
     """Serves a mirror's tree. `routes` maps a file's name to a function that answers instead."""
 
@@ -145,23 +151,7 @@ class WebServer(Server):
         self.certificate = folder / f"tls-{self.port}.pem"
         if tls_name:
             key = self.certificate.with_suffix(".key")
-            openssl(
-                "req",
-                "-x509",
-                "-newkey",
-                "ec",
-                "-pkeyopt",
-                "ec_paramgen_curve:P-256",
-                "-nodes",
-                "-keyout",
-                key,
-                "-subj",
-                f"/CN={tls_name}",
-                "-addext",
-                f"subjectAltName=DNS:{tls_name}",
-                "-out",
-                self.certificate,
-            )
+            write_tls_pair(tls_name, key, self.certificate)
             self.tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
             self.tls.load_cert_chain(self.certificate, key)
 

@@ -142,7 +142,16 @@ def test_a_manifest_from_before_the_certificate_cannot_unlist_it(world):
     expect(world.verify(newcomer.forge()), "stale", "newer than its issuer's manifest")
 
 
-def test_nor_an_issuer(world):
+def test_nor_does_its_revoked_predecessor_then_speak_for_it(world):
+    world.ca.revoked.append(world.ca.signer("newcomer", listed=True))
+    del world.ca.listed["newcomer.cer"]
+    world.ca.publish()
+    shutil.copytree(world.repo, "older")
+    newcomer = world.ca.signer("newcomer", listed=True, start=NOW - 60)
+    expect(world.verify(newcomer.forge(), "--repo", "older"), "stale", "newer than its issuer's manifest")
+
+
+def test_a_manifest_from_before_an_issuer_cannot_unlist_that_either(world):
     newcomer = world.ta.child("newcomer", start=NOW - 60).publish()
     expect(world.verify(newcomer.signer("its").forge()), "stale", "newer than its issuer's manifest")
 

@@ -1,0 +1,16 @@
+/*
+ * Whether a CA's tree is behind its records. Nothing is noted down for this: it is read off the files, so no
+ * crash can lose it.
+ */
+#ifndef CA_DUE_H
+#define CA_DUE_H
+
+#include "ca/record.h"
+
+/* True once the CRL and manifest are half way to lapsing, or if ca_publish() would change anything but them.
+ */
+bool ca_find_due(const struct ca *ca, const struct records *records, bool *is_due, rpslsig_error *err);
+/* The same, and also if `options` has another `next-update` than the last. Takes the lock. */
+bool ca_is_due(const struct ca *ca, const rpslsig_config *options, bool *is_due, rpslsig_error *err);
+
+#endif

@@ -1,0 +1,44 @@
+/* What --ca names, as the commands see it: one CA, or under a remote parent one for each resource class. */
+#ifndef CA_GROUP_H
+#define CA_GROUP_H
+
+#include "ca/record.h"
+#include "ca/remote.h"
+
+#define CLASS_NAME_FILE "name"
+#define CLASS_LOST_FILE "lost"
+
+struct ca_group {
+    struct remote *remote; /* NULL for a single CA */
+    struct ca **members;   /* classes that have no certificate yet are not among them */
+    size_t count;
+};
+
+/* Into a zeroed `group`. Call group_free() whatever it returns. */
+bool group_open(struct ca_group *group, const char *folder, rpslsig_error *err);
+/* Under a remote parent, takes the lock and reads everything anew. Members do not outlive that, but their
+ * keys do. */
+bool group_lock(struct ca_group *group, rpslsig_error *err);
+bool group_read_classes(struct ca_group *group, rpslsig_error *err);
+/* So that no passphrase is asked for twice. */
+bool group_copy_keys(struct ca_group *group, const struct ca_group *from, rpslsig_error *err);
+void group_free(struct ca_group *group);
+
+/* A class's name is the parent's choice, so its folder is named by a hash. */
+struct path class_folder(const struct remote *remote, const char *name);
+/* To free. */
+char *class_read_name(const char *folder, rpslsig_error *err);
+/* Fails if there is no member to issue with, and says what to do. */
+bool group_check_ready(const struct ca_group *group, rpslsig_error *err);
+
+struct ledger {
+    struct ca *ca;
+    int lock;
+    struct records records;
+};
+
+/* Every member's records, with its lock held until ledgers_close(). NULL on failure. */
+struct ledger *ledgers_open(const struct ca_group *group, rpslsig_error *err);
+void ledgers_close(const struct ca_group *group, struct ledger *ledgers);
+
+#endif

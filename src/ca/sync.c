@@ -1,0 +1,121 @@
+#include "ca/sync.h"
+
+#include "ca/borrowed.h"
+#include "ca/deliver.h"
+#include "ca/describe.h"
+#include "ca/disconnect.h"
+#include "ca/due.h"
+#include "ca/entitlement.h"
+#include "ca/options.h"
+#include "ca/publish.h"
+
+#define MOST_WARNINGS 20
+
+static bool note_if_affected(const struct ca *ca, const struct record *record, bool warns,
+                             const struct warner *warner, struct report *report)
+{
+    const struct resources none = {0};
+    struct buf lost = {0};
+    if (!record_is_users(record) || !record_is_live(record) ||
+        !resources_write_excess(&lost, &record->cert->resources, ca->is_lost ? &none : &ca->cert->resources))
+        return false;
+    if (warns)
+        warner_say(warner, "%s no longer verifies: the parent took away %s",
+                   *record->label ? record->label : record->url, buf_text(&lost));
+    report_open_group(report, NULL);
+    report_text(report, "label", span_str(record->label));
+    report_text(report, "url", span_str(record->url));
+    report_buf(report, "lost", &lost);
+    report_close_group(report);
+    return true;
+}
+
+static bool report_losses(const struct ca_group *group, const struct warner *warner, struct report *report,
+                          rpslsig_status *status, rpslsig_error *err)
+{
+    struct ledger *ledgers = ledgers_open(group, err);
+    size_t count = 0;
+    if (!ledgers)
+        return false;
+    report_open_list(report, "affected");
+    for (const struct ledger *ledger = ledgers; ledger < ledgers + group->count; ledger++)
+        for (size_t i = 0; i < ledger->records.count; i++)
+            count += note_if_affected(ledger->ca, &ledger->records.items[i], count < MOST_WARNINGS, warner,
+                                      report);
+    report_close_list(report);
+    ledgers_close(group, ledgers);
+    if (count) {
+        *status = RPSLSIG_INVALID;
+        warner_say(warner,
+                   "lost resources affect %zu of this CA's certificates. Nothing was revoked, so they work "
+                   "again if the parent "
+                   "gives the resources back in the same class. Otherwise sign those objects anew or drop "
+                   "them, and end this "
+                   "warning with \"rpsl-pki revoke\"",
+                   count);
+    }
+    return true;
+}
+
+static void warn_of_identity(const struct peer *peer, const char *role, const struct warner *warner)
+{
+    if (peer->setup.identity.not_after < clock_now())
+        warner_say(
+            warner,
+            "the %s's identity certificate expired at %s; ask for a new set-up file, and connect again", role,
+            time_text(peer->setup.identity.not_after).text);
+}
+
+bool sync_remote(struct ca_group *group, const rpslsig_config *options, struct report *report,
+                 rpslsig_status *status, rpslsig_error *err)
+{
+    struct remote *remote = group->remote;
+    struct troubles troubles = {.warner = &options->warner};
+    if (remote->is_disconnecting)
+        return group_disconnect(group, options, report, err);
+    if (!remote_check_connected(remote, err) || !remote_prepare(remote, options, err))
+        return false;
+    warn_of_identity(&remote->parent, "parent", &options->warner);
+    warn_of_identity(&remote->repository, "repository", &options->warner);
+    /* A parent that is down must not hold up a revocation, or let the manifest lapse. */
+    if (!group_follow_parent(group, options, err))
+        troubles_add(&troubles, err);
+    /* But with a class that cannot be read, delivering would withdraw its files. */
+    if (!group_read_classes(group, err))
+        return false;
+    if (!group_deliver(group, options, report, err))
+        troubles_add(&troubles, err);
+    if (!report_losses(group, &options->warner, report, status, err) || !troubles_are_none(&troubles, err))
+        return false;
+    if (!group_check_ready(group, err))
+        warner_say(&options->warner, "the parent lists no resources for this CA, so it can sign nothing");
+    remote->last_sync = clock_now();
+    describe_remote(report, group);
+    return remote_save_state(remote, err);
+}
+
+static bool sync_single(struct ca *ca, const rpslsig_config *options, struct report *report,
+                        rpslsig_error *err)
+{
+    bool is_due = true;
+    report_text(report, "kind", span_str(ca_kind_name(ca)));
+    if (ca->kind == CA_DELEGATED)
+        return borrowed_check(ca, options, report, err);
+    if (ca->kind != CA_EXTERNAL && ca->cert->not_after >= clock_now() &&
+        !ca_is_due(ca, options, &is_due, err))
+        return false;
+    report_flag(report, "was_due", is_due);
+    return !is_due || ca_publish(ca, options, report, err);
+}
+
+char *rpslsig_ca_sync(const rpslsig_config *options, rpslsig_status *status, rpslsig_error *err)
+{
+    struct ca_group group = {0};
+    struct report report = report_start(options);
+    *status = RPSLSIG_VALID;
+    bool done = options_open_group(options, &group, err) && group_lock(&group, err) &&
+                (group.remote ? sync_remote(&group, options, &report, status, err)
+                              : sync_single(group.members[0], options, &report, err));
+    group_free(&group);
+    return report_finish(&report, done, err);
+}

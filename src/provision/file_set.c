@@ -1,0 +1,88 @@
+#include "provision/file_set.h"
+
+#include <stdlib.h>
+
+#include "fetch/url.h"
+
+struct set_file *file_set_add(struct file_set *set, struct span url, struct digest hash, rpslsig_error *err)
+{
+    if (set->count == set->capacity) {
+        struct set_file *files = realloc(set->files, (set->capacity * 2 + 1) * sizeof *files);
+        if (!files) {
+            no_memory(err);
+            return NULL;
+        }
+        set->files = files;
+        set->capacity = set->capacity * 2 + 1;
+    }
+    struct set_file *file = &set->files[set->count++];
+    *file =
+        (struct set_file){.key = url_normalize(url, URL_OF_FILE, err), .url = span_dup(url), .hash = hash};
+    if (!file->key && !error_is_abort(err))
+        file->key = span_dup(url);
+    return (file->key && file->url) || no_memory(err) ? file : NULL;
+}
+
+static int compare_keys(const void *a, const void *b)
+{
+    return strcmp(((const struct set_file *)a)->key, ((const struct set_file *)b)->key);
+}
+
+void file_set_sort(struct file_set *set)
+{
+    if (set->count)
+        qsort(set->files, set->count, sizeof *set->files, compare_keys);
+}
+
+void file_set_free(struct file_set *set)
+{
+    for (size_t i = 0; i < set->count; i++) {
+        free(set->files[i].key);
+        free(set->files[i].url);
+        buf_free(&set->files[i].contents);
+    }
+    free(set->files);
+    *set = (struct file_set){0};
+}
+
+static const struct set_file *find(const struct file_set *set, const struct set_file *like)
+{
+    return set->count ? bsearch(like, set->files, set->count, sizeof *set->files, compare_keys) : NULL;
+}
+
+static void add_publications(const struct file_set *held, const struct file_set *wanted, bool in_points,
+                             struct changes *changes)
+{
+    for (size_t i = 0; i < wanted->count; i++) {
+        const struct set_file *file = &wanted->files[i];
+        const struct set_file *old = find(held, file);
+        if (file->is_in_point != in_points || (old && span_equal(BYTES_OF(old->hash), BYTES_OF(file->hash))))
+            continue;
+        const struct set_file *named = old ? old : file;
+        changes->pdus[changes->count++] = (struct pdu){.type = PDU_PUBLISH,
+                                                       .url = named->url,
+                                                       .has_hash = old != NULL,
+                                                       .hash = named->hash,
+                                                       .contents = buf_span(&file->contents)};
+    }
+}
+
+bool file_set_compare(const struct file_set *held, const struct file_set *wanted, struct changes *changes,
+                      rpslsig_error *err)
+{
+    *changes = (struct changes){.pdus = calloc(held->count + wanted->count + 1, sizeof *changes->pdus)};
+    if (!changes->pdus)
+        return no_memory(err);
+    add_publications(held, wanted, true, changes);
+    changes->in_points = changes->count;
+    add_publications(held, wanted, false, changes);
+    for (size_t i = 0; i < held->count; i++) {
+        const struct set_file *file = &held->files[i];
+        if (find(wanted, file))
+            continue;
+        changes->pdus[changes->count++] =
+            (struct pdu){.type = PDU_WITHDRAW, .url = file->url, .has_hash = true, .hash = file->hash};
+        changes->withdrawals++;
+    }
+    return true;
+}

@@ -1,0 +1,38 @@
+/* The files that a repository holds, or should, and the difference between two such sets. */
+#ifndef PROVISION_FILE_SET_H
+#define PROVISION_FILE_SET_H
+
+#include "provision/publication.h"
+
+struct set_file {
+    char *key; /* the URL, normalized if it can be */
+    char *url; /* as the repository spells it */
+    struct digest hash;
+    struct buf contents; /* empty for what a repository lists */
+    bool is_in_point;    /* a CRL, a manifest, or what that lists: these must change together */
+};
+
+struct file_set {
+    struct set_file *files;
+    size_t count;
+    size_t capacity;
+};
+
+/* Gives the new file, to fill in further. Call file_set_sort() after the last. */
+struct set_file *file_set_add(struct file_set *set, struct span url, struct digest hash, rpslsig_error *err);
+void file_set_sort(struct file_set *set);
+void file_set_free(struct file_set *set);
+
+/* What turns one set into another. It borrows from both. */
+struct changes {
+    struct pdu *pdus; /* those of publication points first, and withdrawals last */
+    size_t count;
+    size_t in_points;
+    size_t withdrawals;
+};
+
+/* The caller frees `changes->pdus`. */
+bool file_set_compare(const struct file_set *held, const struct file_set *wanted, struct changes *changes,
+                      rpslsig_error *err);
+
+#endif

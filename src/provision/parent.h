@@ -1,0 +1,19 @@
+/* Asking the parent, and checking that the reply answers the question (RFC 6492 3.2). */
+#ifndef PROVISION_PARENT_H
+#define PROVISION_PARENT_H
+
+#include "provision/peer.h"
+#include "provision/updown.h"
+
+struct parent_reply {
+    struct xml *document;
+    struct updown_message message;
+};
+
+/* Into a zeroed `reply`. Call parent_reply_free() whatever it returns. A key that the parent does not know
+ * counts as revoked. */
+bool parent_ask(struct peer *parent, const struct updown_message *request, struct parent_reply *reply,
+                rpslsig_error *err);
+void parent_reply_free(struct parent_reply *reply);
+
+#endif

@@ -1,0 +1,103 @@
+#include "provision/peer.h"
+
+#include "base/clock.h"
+#include "provision/cms.h"
+
+/* Replies carry no nonce, so only their time ties them to a question. */
+#define REPLY_WINDOW 3600
+#define MOST_QUOTED_BYTES 200
+
+bool peer_set_up(struct peer *peer, struct span file, rpslsig_error *err)
+{
+    peer_free(peer);
+    peer->document = xml_parse(file, err);
+    return peer->document && setup_decode(&peer->setup, peer->document, err);
+}
+
+void peer_free(struct peer *peer)
+{
+    setup_free(&peer->setup);
+    xml_free(peer->document);
+    shared_release(peer->session);
+    peer->document = NULL;
+    peer->session = NULL;
+}
+
+bool peer_fail(const struct peer *peer, rpslsig_error *err)
+{
+    return fail_in(err, "the %s at %.200s", peer->setup.type == PARENT_RESPONSE ? "parent" : "repository",
+                   peer->setup.service_url);
+}
+
+static bool fail_with_status(long status, struct span body, rpslsig_error *err)
+{
+    if (status >= 500 || status == 408 || status == 429)
+        error_set(err, RPSLSIG_FETCH_FAILED, "HTTP status %ld: it is out of order or busy", status);
+    else if (status < 400)
+        error_set(err, RPSLSIG_SERVER_REFUSED,
+                  "HTTP status %ld: it may have moved; ask its operator for a new set-up file", status);
+    else
+        error_set(err, RPSLSIG_SERVER_REFUSED,
+                  "refused with HTTP status %ld: it does not know this CA, or does not believe the request; "
+                  "check the clock, and that its operator took this CA's own request file",
+                  status);
+    body = span_upto(body, MOST_QUOTED_BYTES);
+    if (body.len)
+        error_append(err, ". It says: \"%.*s\"", (int)body.len, (const char *)body.data);
+    return false;
+}
+
+static bool check_time(const struct peer *peer, int64_t signed_at, int64_t asked_at, rpslsig_error *err)
+{
+    if (signed_at < peer->last_signing_time)
+        return bad_message(
+            err, "it was signed at %s, before an earlier reply of %s, so it is a replay (RFC 6492 3.1.2)",
+            time_text(signed_at).text, time_text(peer->last_signing_time).text);
+    if (signed_at < asked_at - REPLY_WINDOW || signed_at > clock_now() + REPLY_WINDOW)
+        return bad_message(err,
+                           "it was signed at %s, over an hour from now; it is a replay, or a clock is wrong",
+                           time_text(signed_at).text);
+    return true;
+}
+
+static struct xml *open_reply(struct peer *peer, struct span reply, int64_t asked_at, rpslsig_error *err)
+{
+    struct cms cms = {0};
+    struct xml *root = NULL;
+    if (cms_decode(&cms, reply, err) &&
+        cms_check_sender(&cms, &peer->setup.identity, clock_now(), peer->client->allows_stale_crl, err) &&
+        check_time(peer, cms.signing_time, asked_at, err)) {
+        peer->last_signing_time = cms.signing_time;
+        root = xml_parse(cms.object.content, err);
+    }
+    if (!root)
+        error_prefix(err, "its reply is refused");
+    cms_free(&cms);
+    return root;
+}
+
+struct xml *peer_ask(struct peer *peer, const char *content_type, struct buf *question, rpslsig_error *err)
+{
+    struct client *client = peer->client;
+    struct buf request = {0};
+    struct buf reply = {0};
+    struct xml *root = NULL;
+    long status = 0;
+    int64_t asked_at = clock_now();
+    if (!peer->session)
+        peer->session = http_session_new(err);
+    bool done = peer->session && buf_ok(question, err) &&
+                identity_sign(&client->identity, buf_span(question), &request, err);
+    struct post post = {peer->setup.service_url, content_type, buf_span(&request), &client->http,
+                        clock_steady_us() + client->timeout_us};
+    done = done && http_post(peer->session, &post, &status, &reply, err);
+    /* RFC 6492 3.2 lets a signed error come with status 400. */
+    bool is_signed = reply.len > 1 && reply.data[0] == DER_SEQUENCE && reply.data[1] & 0x80;
+    if (done &&
+        (status == 200 || (status == 400 && is_signed) || fail_with_status(status, buf_span(&reply), err)))
+        root = open_reply(peer, buf_span(&reply), asked_at, err);
+    buf_free(question);
+    buf_free(&request);
+    buf_free(&reply);
+    return root;
+}

@@ -1,0 +1,35 @@
+/*
+ * The certificates that a signer has its CA issue, one for each object. Any number of threads may issue at
+ * once.
+ */
+#ifndef SIG_ONE_TIME_H
+#define SIG_ONE_TIME_H
+
+#include "ca/group.h"
+#include "ca/issue.h"
+
+struct one_time {
+    struct path folder;
+    struct ca_group group;      /* never changes, so threads can share it */
+    struct resources resources; /* of all members that can issue */
+
+    pthread_mutex_t lock;
+    bool holds;      /* whether certificates wait in `held` for one_time_publish() */
+    struct buf held; /* of struct held_record */
+    size_t stored;   /* how many of those are on the disk */
+    bool has_revoked;
+};
+
+/* `time` is that of the signatures. */
+struct one_time *one_time_new(const char *folder, int64_t time, const rpslsig_config *config,
+                              rpslsig_error *err);
+void one_time_free(struct one_time *issuer);
+/* Whether the member can issue for that time. */
+bool one_time_can_use(const struct ca *ca, int64_t time);
+/* Gives the certificate's URL, to free. */
+char *one_time_issue(struct one_time *issuer, const struct ca *ca, const struct order *order,
+                     rpslsig_error *err);
+bool one_time_publish(struct one_time *issuer, const rpslsig_config *config, rpslsig_error *err);
+bool one_time_abandon(struct one_time *issuer, rpslsig_error *err);
+
+#endif

@@ -1,0 +1,333 @@
+"""A CA under a remote parent, against a stand-in. tests/krill/ has the real one."""
+
+import itertools
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support.crashes import STEPS, killed_at
+from support.openssl_pki import HELD, NOW, ROUTE, openssl, pooled_key
+from support.run import DAY, IS_SANITIZED, command, expect, outcomes, pki, run
+from support.stand_in import SETUP, Class, Identity, error_response, reply
+
+ROUTE6 = "route6: 2001:db8::/32\norigin: AS64496\nsource: TEST\n"
+BOTH = f"{ROUTE}\n{ROUTE6}"
+LABEL = "route 192.0.2.0/24AS64496"
+
+
+def sign(text=ROUTE, *options, code=0):
+    return run("rpsl-sign", "--ca", "mine", *options, stdin=text, code=code)
+
+
+def sync(*options, code=0):
+    return pki("sync", "--json", "--ca", "mine", *options, code=code)
+
+
+def listed():
+    return pki("list", "--json", "--ca", "mine").lines
+
+
+def states():
+    return sorted(entry["state"] for entry in listed()[1:])
+
+
+@pytest.mark.parametrize("order", [("parent.xml", "repository.xml"), ("repository.xml", "parent.xml")])
+def test_connecting_in_either_order(stand_in, order):
+    stand_in.admit()
+    assert "not connected yet" in sign(code=2).err
+    assert "waiting for" in pki("connect", "--json", "--ca", "mine", order[0]).json["state"]
+    assert stand_in.asked == [] and "not connected yet" in sync(code=2).err
+    shown = pki("connect", "--json", "--ca", "mine", order[1]).json
+    assert (shown["parent"]["handle"], shown["classes"][0]["name"], shown["published"]) == ("P", "one", 2)
+    expect(stand_in.world.verify(sign().out, "--strict"), "valid")
+    request = openssl("req", "-inform", "DER", "-noout", "-text", "-verify", stdin=stand_in.last_request).decode()
+    assert stand_in.notify in request and "sbgp" not in request
+
+
+def test_what_connect_refuses(joined):
+    parent, repository = Path("parent.xml").read_text(), Path("repository.xml").read_text()
+    for text, code, words in [
+        (Path("mine/child-request.xml").read_text(), 1, "this is a child_request"),
+        (f'<error {SETUP} reason="refused"/>', 1, "error refused"),
+        ("<html/>", 1, "not in the namespace"),
+        (parent.replace("http://127", "file://127"), 1, "not an HTTP or HTTPS URL"),
+        (repository.replace("rsync://rpki.test/repo/", "rsync://rpki.test/../"), 1, "sia_base"),
+        (repository.replace("rsync://", "https://"), 1, "not an rsync URL"),
+        (repository.replace("https://", "http://"), 1, "not an HTTPS URL"),
+        (parent.replace('"P"', '"Q"'), 2, "disconnect"),
+        (repository.replace("/mine", "/other"), 2, "disconnect"),
+    ]:
+        Path("bad.xml").write_text(text)
+        assert words in pki("connect", "--ca", "mine", "bad.xml", code=code).err
+    assert "a second parent_response" in pki("connect", "--ca", "mine", "parent.xml", "parent.xml", code=2).err
+    assert "cannot be a --parent" in pki("renew", "--ca", "mine", code=2).err
+    assert "only one class" in pki("publish", "--ca", next(Path("mine/classes").iterdir()), code=2).err
+    assert "--url does not go" in pki("init", "--ca", "x", "--remote", "--url", "rsync://x/y/", code=2).err
+    assert (joined.asked, Path("mine/parent.xml").read_text()) == ([], parent)
+
+
+def test_a_referral_is_passed_on(stand_in):
+    stand_in.admit()
+    referral = '<offer/><referral referrer="A&quot;&lt;" contact_uri="https://localhost/">AAEC</referral></parent_r'
+    Path("parent.xml").write_text(Path("parent.xml").read_text().replace("</parent_r", referral))
+    assert {"offer", "note"} <= pki("connect", "--json", "--ca", "mine", "parent.xml").json.keys()
+    assert pki("show", "--json", "mine/publisher-request.xml").json["referrals"] == [{"referrer": 'A"<'}]
+
+
+def test_with_nothing_to_do_nothing_changes(joined):
+    sign(BOTH)
+    files = [path for path in Path("mine").rglob("*") if path.is_file() and path.name != "state"]
+    before = [path.stat().st_mtime_ns for path in files]
+    joined.asked.clear()
+    joined.classes["one"].end += DAY
+    assert sync().err == ""
+    assert (joined.asked, [path.stat().st_mtime_ns for path in files]) == (["list", "files"], before)
+    assert listed()[0]["owed"] == {"files": 0, "crls": 0} and "last_sync" in listed()[0]
+
+
+def test_few_requests_however_many_objects(joined):
+    text = sign("\n".join(ROUTE.replace("0/24", f"{n}/32") for n in range(4))).out
+    assert joined.asked == ["files", "publish", "files"]
+    pki("revoke", "--ca", "mine", *(entry["serial"] for entry in listed()[1:]))
+    assert joined.asked == ["files", "publish", "files"] * 2
+    assert outcomes(joined.world.verify(text)) == ["revoked"] * 4
+
+
+def test_the_manifest_is_renewed_half_way(joined):
+    assert sync("--next-update", "10m").json["published"] == 2
+    assert sync().json["published"] == 0
+    # It starts two minutes in the past, so this one is more than half over at once.
+    pki("publish", "--ca", "mine", "--next-update", "100s")
+    assert listed()[0]["owed"]["crls"] == 1 and sync().json["published"] == 2
+
+
+def test_following_the_parent(joined):
+    held, world, text = joined.classes["one"], joined.world, sign().out
+
+    def follows():
+        joined.asked.clear()
+        (shown,) = sync().json["classes"]
+        expect(world.verify(text, "--strict"), "valid")
+        return shown, "issue" in joined.asked
+
+    held.end += 100 * DAY
+    assert follows()[1]
+    held.resources += " 198.51.100.0/24"
+    assert "198.51.100.0/24" in follows()[0]["resources"]
+    joined.notify = "https://rpki.test/moved.xml"
+    joined.write_responses()
+    pki("connect", "--ca", "mine", "repository.xml")
+    assert joined.notify.encode() in joined.last_request
+
+    # Another issuer key, URL and name, and the old certificate is gone.
+    (old,) = held.certs.values()
+    held.drop(old.name)
+    world.path(old.url).unlink()
+    held.issuer, held.suffix = world.ta.child("next", held.resources), "-2"
+    world.ta.publish()
+    assert follows()[0]["url"].startswith(held.issuer.folder)
+    assert states() == ["replaced", "valid"]
+    assert not follows()[1]
+    held.lists_certs = False
+    assert follows()[1]
+    pki("revoke", "--ca", "mine", LABEL)
+    expect(world.verify(text), "revoked")
+
+
+def test_a_signature_outlives_the_cas_certificate(stand_in):
+    stand_in.classes["one"].end = NOW + 3 * DAY
+    stand_in.admit()
+    assert "certificate expires at" in pki("connect", "--ca", "mine", "parent.xml", "repository.xml").err
+    sign()
+    assert listed()[1]["not_after"] > listed()[0]["classes"][0]["not_after"]
+
+
+def test_lost_resources_heal(joined):
+    held, text = joined.classes["one"], sign(BOTH).out
+    held.resources = "2001:db8::/32 AS64496"
+    result = sync(code=1)
+    assert [entry["label"] for entry in result.json["affected"]] == [LABEL] and LABEL in result.err
+    assert 'class "one" no longer holds 192.0.2.0/24' in result.err
+    assert outcomes(joined.world.verify(text)) == ["overclaim", "valid"]
+    for classes in ({}, {"one": Class(joined.world.ta, "")}):
+        joined.classes = classes
+        assert len(sync(code=1).json["affected"]) == 2
+        assert "holds no resources" in sign(code=1).err
+    joined.classes, held.resources = {"one": held}, HELD
+    sync()
+    assert (states(), outcomes(joined.world.verify(text))) == (["valid"] * 2, ["valid"] * 2)
+
+
+def test_classes_and_their_names(stand_in):
+    world, odd = stand_in.world, '../../"<&\n é'
+    stand_in.classes = {"v4": Class(world.ta, "192.0.2.0/24 AS64496"), odd: Class(world.ca, "2001:db8::/32")}
+    stand_in.admit()
+    pki("connect", "--ca", "mine", "parent.xml", "repository.xml")
+    assert {entry["name"] for entry in listed()[0]["classes"]} == {"v4", odd}
+    assert outcomes(world.verify(sign(BOTH).out)) == ["valid", "valid"]
+    assert "in any one class" in sign("aut-num: AS1\n", code=1).err
+
+    issue = ["issue", "--ca", "mine", "--key", pooled_key(0), "--name", "my", "--resources"]
+    url = pki(*issue, "2001:db8::/48", "--json", "--listed").json["url"]
+    assert url in stand_in.files
+    assert "no one resource class" in pki(*issue, "2001:db8::/48,AS64496", code=1).err
+    assert "another resource class" in pki(*issue, "AS64496", code=2).err
+    assert pki("disconnect", "--json", "--ca", "mine").json["revoked_keys"] == 2
+
+
+def test_the_repository_is_made_equal(joined):
+    text, wanted = sign().out, dict(joined.files)
+    first, second, *_ = wanted
+    joined.files.update({first: b"changed", 'rsync://rpki.test/repo/mine/a"b': b"stray"})
+    del joined.files[second]
+    Path(f"mine/public/{first.split('://')[1]}").with_name("notes.key").write_text("secret")
+    shown = sync().json
+    assert (shown["published"], shown["withdrawn"], joined.files) == (2, 1, wanted)
+    shutil.rmtree("mine/public")
+    sync()
+    expect(joined.world.verify(text), "valid")
+
+
+def test_a_conflict_is_tried_again(joined):
+    def change_behind_our_back(xml):
+        joined.files[next(iter(joined.files))] = b"x"
+        joined.behave()
+        return xml
+
+    joined.on("files", change_behind_our_back)
+    pki("publish", "--ca", "mine")
+    assert joined.asked == ["files", "publish", "files", "publish", "files"]
+    joined.on("publish", lambda _: reply(""))
+    assert "is not <success/>" in pki("publish", "--ca", "mine", code=1).err
+
+
+def test_a_damaged_class_withdraws_nothing(joined):
+    files = dict(joined.files)
+    next(Path("mine").rglob("ca.cer")).write_text("damaged")
+    assert "ca.cer" in sync(code=2).err and joined.files == files
+
+
+def test_outages(joined):
+    text = sign().out
+    Path("route6.txt").write_text(ROUTE6)
+    joined.down = {"repository"}
+    assert "delivers what is owed" in pki("revoke", "--ca", "mine", LABEL, code=3).err
+    assert "no file was replaced" in sign("", "--in-place", "route6.txt", code=3).err
+    pki("issue", "--ca", "mine", "--key", pooled_key(0), "--resources", "AS64496", code=3)
+    pki("publish", "--ca", "mine", code=3)
+    assert Path("route6.txt").read_text() == ROUTE6 and states() == ["revoked", "revoked", "valid"]
+    assert listed()[0]["owed"]["files"] == 4
+
+    joined.down = {"parent"}
+    assert "the parent at" in sync(code=3).err
+    expect(joined.world.verify(text), "revoked")
+    assert listed()[0]["owed"] == {"files": 0, "crls": 0}
+
+
+def test_abandoned_output_leaves_no_certificate(joined):
+    sign(f"{ROUTE}\naut-num: AS1\n", "-o", "out.txt", code=1)
+    assert (states(), joined.asked, Path("out.txt").exists()) == ([], [], False)
+
+
+def test_a_reply_that_is_lost_after_the_server_acted(stand_in):
+    stand_in.admit()
+    stand_in.on("issue", lambda _: None)
+    assert "first sync failed" in pki("connect", "--ca", "mine", "parent.xml", "repository.xml", code=3).err
+    stand_in.behave()
+    sync()
+    assert len(stand_in.classes["one"].certs) == 1
+    text = sign().out
+    stand_in.on("publish", lambda _: None)
+    pki("revoke", "--ca", "mine", LABEL, code=None)
+    stand_in.behave()
+    assert sync().json["published"] == 0
+    expect(stand_in.world.verify(text), "revoked")
+
+
+def test_disconnecting(joined):
+    sign()
+    joined.on("revoke", lambda xml: xml.replace('ski="', 'ski="' + "A" * 27 + '" xml:lang="'))
+    assert "about another key" in pki("disconnect", "--ca", "mine", code=1).err
+    assert "being disconnected" in sign(code=2).err and joined.files
+    joined.on("revoke", lambda _: error_response(1302))
+    assert sync().json["state"] == "disconnected"
+    assert (joined.files, joined.classes["one"].certs, listed()[0]["state"]) == ({}, {}, "not connected")
+    assert len(list(Path("mine/former").rglob("ca.key"))) == 1
+
+    pki("connect", "--ca", "mine", "parent.xml", "repository.xml")
+    joined.down = {"parent"}
+    assert "--force" in pki("disconnect", "--ca", "mine", code=3).err
+    assert "remove this CA" in pki("disconnect", "--ca", "mine", "--force").err and joined.files == {}
+
+
+def test_a_new_identity_is_an_update(joined):
+    joined.identity = Identity(joined.world, "identity", pooled_key(9))
+    assert "connect again" in sync(code=1).err
+    joined.write_responses()
+    pki("connect", "--ca", "mine", "parent.xml", "repository.xml")
+    assert joined.asked[-2:] == ["list", "files"]
+
+
+def test_encrypted_keys(stand_in):
+    Path("secret").write_text("open sesame\n")
+    secret = ["--passphrase-file", "secret"]
+    stand_in.admit("mine", "--encrypt", *secret)
+    pki("connect", "--ca", "mine", "parent.xml", "repository.xml", *secret)
+    assert ["ENCRYPTED" in path.read_text() for path in Path("mine").rglob("*.key")] == [True, True]
+    expect(stand_in.world.verify(sign(ROUTE, *secret).out), "valid")
+
+
+@pytest.mark.threads
+def test_runs_at_once(joined):
+    first = sign().out
+    Path("in.txt").write_text(f"{ROUTE6}\n{ROUTE6}")
+    joined.classes["one"].suffix, joined.classes["one"].lists_certs = "-moved", False
+    lines = [
+        ("rpsl-pki", "sync"),
+        ("rpsl-sign", "--jobs", "2", "-o", "a.txt", "in.txt"),
+        ("rpsl-pki", "revoke", LABEL),
+        ("rpsl-sign", "-o", "b.txt", "in.txt"),
+        ("rpsl-pki", "publish"),
+    ]
+    processes = [subprocess.Popen(command(*line, "--ca", "mine"), stdout=subprocess.DEVNULL) for line in lines]
+    assert [process.wait() for process in processes] == [0] * 5
+    text = "\n".join([first, Path("a.txt").read_text(), Path("b.txt").read_text()])
+    assert outcomes(joined.world.verify(text)) == ["revoked"] + ["valid"] * 4
+
+
+@pytest.mark.skipif(IS_SANITIZED, reason="LeakSanitizer does not run under strace")
+@pytest.mark.parametrize("calls", STEPS)
+def test_a_kill_at_each_step_of_joining_and_leaving(stand_in, calls):
+    stand_in.admit()
+    responses = ["--ca", "mine", "parent.xml", "repository.xml"]
+    for step in itertools.count(1):
+        was_killed = killed_at(calls, step, "connect", *responses)
+        if sync(code=None).code:
+            pki("connect", *responses)
+        assert (len(stand_in.classes["one"].certs), len(stand_in.files)) == (1, 2)
+        killed_at(calls, step, "disconnect", "--ca", "mine")
+        sync(code=None)
+        if listed()[0]["state"] == "connected":
+            pki("disconnect", "--ca", "mine")
+        assert (stand_in.classes["one"].certs, stand_in.files, listed()[0]["state"]) == ({}, {}, "not connected")
+        if not was_killed:
+            break
+    assert step > 2
+
+
+@pytest.mark.skipif(IS_SANITIZED, reason="LeakSanitizer does not run under strace")
+@pytest.mark.parametrize("calls", STEPS)
+def test_a_kill_at_each_step_of_revoking(joined, calls):
+    for step in itertools.count(1):
+        text = sign(ROUTE.replace("0/24", f"{step}/32")).out
+        label = f"route 192.0.2.{step}/32AS64496"
+        was_killed = killed_at(calls, step, "revoke", "--ca", "mine", label)
+        sync()
+        (state,) = [entry["state"] for entry in listed()[1:] if entry["label"] == label]
+        expect(joined.world.verify(text), state)
+        assert state == "revoked" or step == 1
+        if not was_killed:
+            break
+    assert step > 1
