@@ -290,14 +290,16 @@ void updown_write(struct buf *out, const struct setup_file *parent, const struct
     if (form->has_one_child) {
         buf_printf(out, "<%s", form->children);
         xml_put_attribute(out, "class_name", request->class_name);
-        if (request->type == UPDOWN_REVOKE) {
-            buf_str(out, " ski=\"");
-            updown_write_ski(out, request->key);
-            buf_byte(out, '"');
-        }
+    }
+    /* Krill refuses <key></key>. */
+    if (request->type == UPDOWN_REVOKE) {
+        buf_str(out, " ski=\"");
+        updown_write_ski(out, request->key);
+        buf_str(out, "\"/>");
+    } else if (request->type == UPDOWN_ISSUE) {
         buf_byte(out, '>');
         base64_encode(out, buf_span(&request->request), 0, "");
-        buf_printf(out, "</%s>", form->children);
+        buf_str(out, "</request>");
     }
     buf_str(out, "</message>\n");
 }
