@@ -14,6 +14,7 @@ import dumps
 
 from support import der
 from support.irrd import HOOKED, PLAIN, Databases, Irrd, MailSink, rpsl
+from support.krill import Krill
 from support.openssl_pki import NOW, Pki, resign
 from support.run import BUILD
 
@@ -248,8 +249,50 @@ def hook() -> None:
     )
 
 
+def krill_signing() -> None:
+    write("part", dumps.routes(1000))
+    with Krill(Path("krill-signing").resolve()) as krill:
+        for engine, build in ENGINES.items():
+            krill.join(engine, EVERYTHING.replace(",", " "))
+            call(
+                [build / "bin/rpsl-pki", "init", "--ca", f"local-{engine}", "--parent", "ta", "--resources", EVERYTHING]
+            )
+            remote, local = (
+                call([build / "bin/rpsl-sign", "--ca", ca, "--tls-ca", krill.tls], "part")
+                for ca in (engine, f"local-{engine}")
+            )
+            detail = f"{remote:.1f} and {local:.1f} s"
+            report(f"1,000 objects under Krill / a local CA, {engine}", remote / local, "", True, detail)
+
+
+def krill_sync() -> None:
+    def syncing(ca: str) -> Callable[[], float]:
+        return lambda: call([BUILD / "bin/rpsl-pki", "sync", "--ca", ca, "--tls-ca", krill.tls])
+
+    with Krill(Path("krill-sync").resolve()) as krill:
+        first = []
+        for ca, count in (("small", 1000), ("large", 10_000)):
+            krill.join(ca, EVERYTHING.replace(",", " "))
+            call([ENGINES["OpenSSL"] / "bench/fill", *Path(ca, "classes").iterdir(), count])
+            first.append(syncing(ca)())
+        idle = side_by_side(syncing("small"), syncing("large"))
+    for work, (small, large) in (("First", first), ("Idle", idle)):
+        detail = f"{large:.2f} and {small:.2f} s"
+        report(f"{work} sync, 10,000 / 1,000 certificates", large / small, "<= 10", large <= 10 * small, detail)
+
+
 def main() -> None:
-    sections = [few_certificates, one_time_certificates, unsigned, signing, hook, memory, scaling]
+    sections = [
+        few_certificates,
+        one_time_certificates,
+        unsigned,
+        signing,
+        hook,
+        memory,
+        scaling,
+        krill_signing,
+        krill_sync,
+    ]
     with tempfile.TemporaryDirectory() as folder:
         os.chmod(folder, 0o755)
         os.chdir(folder)

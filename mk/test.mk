@@ -90,8 +90,8 @@ $(BUILD)/bench/%: $(BUILD)/obj/bench/%.o $(LIB_OBJECTS)
 	$(call link_test,$(LIBS))
 
 bench:
-	@scripts/need build bench openssl irrd
+	@scripts/need build bench openssl irrd krill
 	+@$(SUBMAKE) CRYPTO=mbedtls all $(BUILD)/bench/bare
-	+@$(SUBMAKE) CRYPTO=openssl BUILD=$(BUILD)/openssl all $(BUILD)/openssl/bench/bare $(BUILD)/openssl/bench/generate
+	+@$(SUBMAKE) CRYPTO=openssl BUILD=$(BUILD)/openssl all $(patsubst %,$(BUILD)/openssl/bench/%,bare generate fill)
 	scripts/irrd-venv $(BUILD)/irrd-venv
-	BUILD=$(BUILD) PYTHONPATH=tests $(PYTHON) -B bench/run.py $(BENCH_FLAGS)
+	KRILL_BIN=$$(scripts/install-krill) BUILD=$(BUILD) PYTHONPATH=tests $(PYTHON) -B bench/run.py $(BENCH_FLAGS)

@@ -8,7 +8,20 @@ import pytest
 from support.openssl_pki import NOW, ROUTE
 from support.run import BUILD, ROOT, command, outcomes, run, stamp, wait_until
 
-SUBCOMMANDS = ["check", "show", "init", "request", "issue", "renew", "revoke", "publish", "list"]
+SUBCOMMANDS = [
+    "check",
+    "show",
+    "init",
+    "connect",
+    "sync",
+    "disconnect",
+    "request",
+    "issue",
+    "renew",
+    "revoke",
+    "publish",
+    "list",
+]
 ALL = [["rpsl-sign"], ["rpsl-verify"], ["rpsl-pki"], *(["rpsl-pki", name] for name in SUBCOMMANDS)]
 
 

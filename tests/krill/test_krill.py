@@ -159,13 +159,13 @@ def test_a_stranger_is_told_why(krill):
 
 def test_a_borrowed_key_dies_in_a_roll(krill):
     krill.add_ca("lender", testbed=RESOURCES)
-    key_id = re.search(r"active key: (\w+)", krill.krillc("show", "--ca", "lender"), re.IGNORECASE)[1]
+    crl = wait_until(lambda: next((url for url in krill.files_of("lender") if url.endswith(".crl")), None))
+    key_id = Path(crl).stem
     url = wait_until(lambda: next((url for url in krill.files_of("testbed") if key_id in url), None))
     published = krill.tree / url.split("/repo/")[1]
     wait_until(published.exists)
     shutil.copy(published, "ca.cer")
-    (key,) = krill.data.rglob(f"keys/{key_id}*")
-    Path("ca.key").write_bytes(base64.b64decode(json.loads(key.read_text())["pkey"]))
+    Path("ca.key").write_bytes(base64.b64decode(json.loads((krill.data / "keys" / key_id).read_text())))
     pki(
         "init",
         "--ca",
