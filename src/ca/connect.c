@@ -185,8 +185,6 @@ static bool pass_on_referrals(const struct remote *remote, struct report *report
 static bool take_responses(struct remote *remote, const struct response *responses,
                            const rpslsig_config *options, rpslsig_error *err)
 {
-    if (remote->is_disconnecting)
-        return remote_check_connected(remote, err);
     if (config_given(options, "allow-stale-crl"))
         remote->client.allows_stale_crl = rpslsig_config_flag(options, "allow-stale-crl");
     return check_is_update(remote, &remote->parent, &responses[0].peer, err) &&
@@ -219,7 +217,7 @@ char *rpslsig_ca_connect(const rpslsig_config *options, const char *const *paths
         done = read_response(paths[i], responses, err);
     done = done && options_open_remote(options, &group, err) &&
            take_responses(group.remote, responses, options, err);
-    if (done && remote_is_connected(group.remote))
+    if (done && (remote_is_connected(group.remote) || group.remote->is_disconnecting))
         done = sync_remote(&group, options, &report, status, err) ||
                fail_in(err, "the files were taken, but the first sync failed");
     else

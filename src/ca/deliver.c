@@ -122,16 +122,16 @@ bool remote_withdraw_all(struct remote *remote, struct report *report, rpslsig_e
     return make_equal(remote, &(struct file_set){0}, report, err);
 }
 
-/* Nothing signed under a lapsed certificate would count, and the next sync asks for a new one. */
-static bool has_lapsed(const struct ca *ca)
+/* A class that is lost and has expired has nothing left to say. */
+static bool is_over(const struct ca *ca)
 {
-    return ca->cert->not_after < clock_now();
+    return ca->is_lost && ca->cert->not_after < clock_now();
 }
 
 static bool publish_if_due(struct ca *ca, const rpslsig_config *options, rpslsig_error *err)
 {
     bool is_due = false;
-    return has_lapsed(ca) ||
+    return is_over(ca) ||
            (ca_is_due(ca, options, &is_due, err) && (!is_due || ca_publish(ca, options, NULL, err)));
 }
 
@@ -147,9 +147,14 @@ bool group_deliver(struct ca_group *group, const rpslsig_config *options, struct
         !remote_prepare(remote, options, err))
         return false;
     /* Trouble with one class must not hold up another's revocations. */
-    for (size_t i = 0; i < group->count; i++)
-        if (!publish_if_due(group->members[i], options, err))
-            troubles_add(&troubles, err);
+    for (size_t i = 0; i < group->count; i++) {
+        if (publish_if_due(group->members[i], options, err))
+            continue;
+        troubles_add(&troubles, err);
+        /* But a CRL without its manifest would be worse than the old pair. */
+        if (!ca_point_is_whole(group->members[i]))
+            return troubles_are_none(&troubles, err);
+    }
     if (!read_tree(group, &tree, err) || !make_equal(remote, &tree, report, err)) {
         if (err->reason == RPSLSIG_FETCH_FAILED)
             error_append(err, "; nothing is lost, and the next \"rpsl-pki sync\" delivers what is owed");
@@ -172,7 +177,7 @@ bool group_count_owed(const struct ca_group *group, const struct ledger *ledgers
     *points = 0;
     for (size_t i = 0; done && i < group->count; i++) {
         bool is_due = false;
-        done = has_lapsed(ledgers[i].ca) || ca_find_due(ledgers[i].ca, &ledgers[i].records, &is_due, err);
+        done = is_over(ledgers[i].ca) || ca_find_due(ledgers[i].ca, &ledgers[i].records, &is_due, err);
         *points += is_due;
     }
     free(changes.pdus);

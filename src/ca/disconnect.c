@@ -49,11 +49,13 @@ static bool revoke_keys(struct remote *remote, const rpslsig_config *options, st
     struct names names = {0};
     size_t count = 0;
     bool done = !path_exists(classes.text) || folder_list(classes.text, "", &names, err);
+    struct troubles troubles = {.warner = &options->warner};
     for (size_t i = 0; done && i < names.count; i++)
-        done = revoke_key(remote, path_within(classes.text, names.items[i]).text, options, &count, err);
+        if (!revoke_key(remote, path_within(classes.text, names.items[i]).text, options, &count, err))
+            troubles_add(&troubles, err);
     report_number(report, "revoked_keys", count);
     names_free(&names);
-    return done;
+    return done && troubles_are_none(&troubles, err);
 }
 
 static bool move_into(const struct remote *remote, const char *name, const char *former, rpslsig_error *err)
@@ -103,10 +105,16 @@ bool group_disconnect(struct ca_group *group, const rpslsig_config *options, str
     remote->is_disconnecting = true;
     report_text(report, "state", SPAN("disconnected"));
     /* The keys first: a certificate whose files are gone makes every validator complain. */
-    return remote_save_state(remote, err) &&
-           (!remote->parent.document || revoke_keys(remote, options, report, err) ||
-            is_forced(options, err)) &&
-           (!remote->repository.document || remote_withdraw_all(remote, report, err) ||
+    if (!remote_save_state(remote, err))
+        return false;
+    if (remote->parent.document && !revoke_keys(remote, options, report, err) && !is_forced(options, err)) {
+        /* The signatures live on until the parent acts, so their CRL must stay true. */
+        rpslsig_error second;
+        if (remote->repository.document && !group_deliver(group, options, NULL, &second))
+            warner_say(&options->warner, "%s", second.message);
+        return false;
+    }
+    return (!remote->repository.document || remote_withdraw_all(remote, report, err) ||
             is_forced(options, err)) &&
            put_away(remote, report, err);
 }

@@ -27,6 +27,21 @@ static bool read_point(const struct ca *ca, struct published *point, rpslsig_err
     return done;
 }
 
+static void point_free(struct published *point)
+{
+    crl_free(&point->crl);
+    manifest_free(&point->manifest);
+}
+
+bool ca_point_is_whole(const struct ca *ca)
+{
+    struct published point = {0};
+    rpslsig_error unused;
+    bool is_whole = read_point(ca, &point, &unused);
+    point_free(&point);
+    return is_whole;
+}
+
 static bool is_in_tree(const struct ca *ca, const struct record *record, rpslsig_error *err)
 {
     struct buf file = {0};
@@ -72,8 +87,7 @@ bool ca_find_due(const struct ca *ca, const struct records *records, bool *is_du
     struct published point = {0};
     err->reason = RPSLSIG_NO_REASON;
     *is_due = !is_current(ca, records, &point, err);
-    crl_free(&point.crl);
-    manifest_free(&point.manifest);
+    point_free(&point);
     return !error_is_abort(err);
 }
 

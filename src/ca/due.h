@@ -7,6 +7,8 @@
 
 #include "ca/record.h"
 
+/* Whether the tree has a CRL and a manifest that belong together. */
+bool ca_point_is_whole(const struct ca *ca);
 /* True once the CRL and manifest are half way to lapsing, or if ca_publish() would change anything but them.
  */
 bool ca_find_due(const struct ca *ca, const struct records *records, bool *is_due, rpslsig_error *err);

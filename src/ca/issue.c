@@ -67,12 +67,25 @@ static bool check_replacement(const struct ca *ca, const struct record *record, 
     return done;
 }
 
+/* A class's folder is used again, with a new key, after disconnecting and connecting. */
+static bool check_is_still_ours(const struct ca *ca, rpslsig_error *err)
+{
+    if (ca->kind != CA_CLASS)
+        return true;
+    struct cert *current = cert_read(ca_path(ca, CERT_FILE).text, err);
+    bool done = current && (cert_has_key(current, ca->key) ||
+                            fail(err, RPSLSIG_USAGE, "the CA has been connected anew meanwhile; sign again"));
+    shared_release(current);
+    return done;
+}
+
 static bool commit(const struct ca *ca, bool can_replace, struct record *record, rpslsig_error *err)
 {
     struct ca_counters counters = {0};
     int lock = ca_lock(ca, err);
-    bool done = lock >= 0 && (!can_replace ||
-                              (check_replacement(ca, record, err) && ca_read_counters(ca, &counters, err)));
+    bool done =
+        lock >= 0 && check_is_still_ours(ca, err) &&
+        (!can_replace || (check_replacement(ca, record, err) && ca_read_counters(ca, &counters, err)));
     record->order = can_replace ? ++counters.number : 0;
     done = done && (!can_replace || ca_write_counters(ca, counters, err)) &&
            record_save(ca, record, WRITE_EXCLUSIVE, err) && tree_put(ca, record->url, record->cert->der, err);

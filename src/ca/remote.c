@@ -138,6 +138,17 @@ bool remote_is_connected(const struct remote *remote)
     return remote->parent.document && remote->repository.document && !remote->is_disconnecting;
 }
 
+bool remote_check_responses(const struct remote *remote, rpslsig_error *err)
+{
+    if (!remote->parent.document || !remote->repository.document)
+        return fail(err, RPSLSIG_USAGE, "%.300s is not connected yet; give \"rpsl-pki connect\" the %s",
+                    remote->folder.text,
+                    remote->parent.document       ? "repository's response"
+                    : remote->repository.document ? "parent's response"
+                                                  : "parent's and the repository's responses");
+    return true;
+}
+
 bool remote_check_connected(const struct remote *remote, rpslsig_error *err)
 {
     if (remote->is_disconnecting)
@@ -145,13 +156,7 @@ bool remote_check_connected(const struct remote *remote, rpslsig_error *err)
             err, RPSLSIG_USAGE,
             "%.300s is being disconnected; \"rpsl-pki disconnect\" or \"rpsl-pki sync\" finishes that",
             remote->folder.text);
-    if (!remote_is_connected(remote))
-        return fail(err, RPSLSIG_USAGE, "%.300s is not connected yet; give \"rpsl-pki connect\" the %s",
-                    remote->folder.text,
-                    remote->parent.document       ? "repository's response"
-                    : remote->repository.document ? "parent's response"
-                                                  : "parent's and the repository's responses");
-    return true;
+    return remote_check_responses(remote, err);
 }
 
 bool remote_prepare(struct remote *remote, const rpslsig_config *options, rpslsig_error *err)

@@ -38,6 +38,8 @@ struct path remote_path(const struct remote *remote, const char *name);
 bool remote_is_connected(const struct remote *remote);
 /* Says what is missing, and what to do. */
 bool remote_check_connected(const struct remote *remote, rpslsig_error *err);
+/* The same, but a disconnect that is held up passes, since revocations must still get out. */
+bool remote_check_responses(const struct remote *remote, rpslsig_error *err);
 /* The normalized folder that a repository response grants, to free. */
 char *remote_base_of(const struct setup_file *response, rpslsig_error *err);
 /* Loads the identity key and the settings for HTTP, unless it has them. */

@@ -50,13 +50,18 @@ static const struct set_file *find(const struct file_set *set, const struct set_
     return set->count ? bsearch(like, set->files, set->count, sizeof *set->files, compare_keys) : NULL;
 }
 
-static void add_publications(const struct file_set *held, const struct file_set *wanted, bool in_points,
+enum turn { REPLACEMENTS, POINTS, NEW_FILES };
+
+static void add_publications(const struct file_set *held, const struct file_set *wanted, enum turn turn,
                              struct changes *changes)
 {
     for (size_t i = 0; i < wanted->count; i++) {
         const struct set_file *file = &wanted->files[i];
         const struct set_file *old = find(held, file);
-        if (file->is_in_point != in_points || (old && span_equal(BYTES_OF(old->hash), BYTES_OF(file->hash))))
+        if (turn != (file->is_in_point ? POINTS
+                     : old             ? REPLACEMENTS
+                                       : NEW_FILES) ||
+            (old && span_equal(BYTES_OF(old->hash), BYTES_OF(file->hash))))
             continue;
         const struct set_file *named = old ? old : file;
         changes->pdus[changes->count++] = (struct pdu){.type = PDU_PUBLISH,
@@ -73,16 +78,17 @@ bool file_set_compare(const struct file_set *held, const struct file_set *wanted
     *changes = (struct changes){.pdus = calloc(held->count + wanted->count + 1, sizeof *changes->pdus)};
     if (!changes->pdus)
         return no_memory(err);
-    add_publications(held, wanted, true, changes);
-    changes->in_points = changes->count;
-    add_publications(held, wanted, false, changes);
+    add_publications(held, wanted, REPLACEMENTS, changes);
+    changes->points_start = changes->count;
+    add_publications(held, wanted, POINTS, changes);
+    changes->points_end = changes->count;
+    add_publications(held, wanted, NEW_FILES, changes);
     for (size_t i = 0; i < held->count; i++) {
         const struct set_file *file = &held->files[i];
         if (find(wanted, file))
             continue;
         changes->pdus[changes->count++] =
             (struct pdu){.type = PDU_WITHDRAW, .url = file->url, .has_hash = true, .hash = file->hash};
-        changes->withdrawals++;
     }
     return true;
 }

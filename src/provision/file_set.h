@@ -25,10 +25,11 @@ void file_set_free(struct file_set *set);
 
 /* What turns one set into another. It borrows from both. */
 struct changes {
-    struct pdu *pdus; /* those of publication points first, and withdrawals last */
+    struct pdu
+        *pdus; /* replacements, so that no CRL revokes a file still there; points; new files; withdrawals */
     size_t count;
-    size_t in_points;
-    size_t withdrawals;
+    size_t points_start;
+    size_t points_end;
 };
 
 /* The caller frees `changes->pdus`. */

@@ -11,7 +11,7 @@ struct parent_reply {
 };
 
 /* Into a zeroed `reply`. Call parent_reply_free() whatever it returns. A key that the parent does not know
- * counts as revoked. */
+ * counts as revoked, if the reply says whom it is for. */
 bool parent_ask(struct peer *parent, const struct updown_message *request, struct parent_reply *reply,
                 rpslsig_error *err);
 void parent_reply_free(struct parent_reply *reply);

@@ -66,11 +66,14 @@ static bool list(struct peer *repository, struct delivery *delivery, rpslsig_err
     return done;
 }
 
-/* A request succeeds or fails whole (RFC 8181 2.2), so the publication points all go in the first. */
+/* A request succeeds or fails whole (RFC 8181 2.2), so the publication points all go in one. */
 static size_t batch_end(const struct changes *changes, size_t start)
 {
     size_t end = start;
-    for (size_t bytes = 0; end < changes->count && (end < changes->in_points || bytes < BATCH_BYTES); end++)
+    for (size_t bytes = 0;
+         end < changes->count &&
+         ((end > changes->points_start && end < changes->points_end) || bytes < BATCH_BYTES);
+         end++)
         bytes += changes->pdus[end].contents.len + PDU_OVERHEAD_BYTES;
     return end;
 }

@@ -1,6 +1,7 @@
 """A CA under a remote parent, against a stand-in. tests/krill/ has the real one."""
 
 import itertools
+import os
 import shutil
 import subprocess
 from pathlib import Path
@@ -251,8 +252,12 @@ def test_disconnecting(joined):
     joined.on("revoke", lambda xml: xml.replace('ski="', 'ski="' + "A" * 27 + '" xml:lang="'))
     assert "about another key" in pki("disconnect", "--ca", "mine", code=1).err
     assert "being disconnected" in sign(code=2).err and joined.files
+    pki("revoke", "--ca", "mine", LABEL)
+    assert listed()[0]["owed"] == {"files": 0, "crls": 0}
     joined.on("revoke", lambda _: error_response(1302))
-    assert sync().json["state"] == "disconnected"
+    assert "code 1302" in sync(code=1).err
+    joined.on("revoke", lambda _: error_response(1302).replace(" type", ' sender="P" recipient="C" type'))
+    assert pki("connect", "--json", "--ca", "mine", "parent.xml").json["state"] == "disconnected"
     assert (joined.files, joined.classes["one"].certs, listed()[0]["state"]) == ({}, {}, "not connected")
     assert len(list(Path("mine/former").rglob("ca.key"))) == 1
 
@@ -260,6 +265,30 @@ def test_disconnecting(joined):
     joined.down = {"parent"}
     assert "--force" in pki("disconnect", "--ca", "mine", code=3).err
     assert "remove this CA" in pki("disconnect", "--ca", "mine", "--force").err and joined.files == {}
+
+
+def test_a_signer_does_not_outlive_its_class(joined):
+    os.mkfifo("in")
+    signer = subprocess.Popen(
+        command("rpsl-sign", "--ca", "mine", "-o", "out", "in"), stderr=subprocess.PIPE, text=True
+    )
+    with open("in", "w") as pipe:
+        pki("disconnect", "--ca", "mine")
+        pki("connect", "--ca", "mine", "parent.xml", "repository.xml")
+        pipe.write(ROUTE)
+    assert "connected anew" in signer.communicate()[1] and not Path("out").exists()
+
+
+def test_a_lapsed_certificate_is_no_excuse_for_silence(joined):
+    text = sign().out
+    joined.cert_changes = {"end": NOW - DAY}
+    good = dict(joined.classes["one"].certs)
+    next(Path("mine").rglob("ca.cer")).write_bytes(joined.certify(joined.classes["one"], joined.last_request).der)
+    joined.cert_changes = {}
+    assert 'needs "rpsl-pki sync"' in pki("revoke", "--ca", "mine", LABEL, code=1).err
+    sync()
+    assert joined.classes["one"].certs.keys() == good.keys()
+    assert "signers/" in expect(joined.world.verify(text), "revoked")["message"]
 
 
 def test_a_new_identity_is_an_update(joined):
