@@ -143,7 +143,7 @@ bool group_deliver(struct ca_group *group, const rpslsig_config *options, struct
     struct troubles troubles = {.warner = &options->warner};
     if (!remote)
         return true;
-    if (!group_lock(group, err) || !remote_check_connected(remote, err) ||
+    if (!group_lock(group, err) || !remote_check_responses(remote, err) ||
         !remote_prepare(remote, options, err))
         return false;
     /* Trouble with one class must not hold up another's revocations. */

@@ -114,9 +114,10 @@ static bool request(struct holding *holding, struct offer *offer, rpslsig_error 
     bool done =
         template_write_request(&message.request, &template, err) && parent_ask(parent, &message, &reply, err);
     if (done && !find_offer(holding, reply.message.classes, offer, err)) {
+        done = false;
         error_prefix(err, "the certificate in its reply is refused");
         error_recast(err, RPSLSIG_BAD_MESSAGE);
-        done = peer_fail(parent, err);
+        (void)peer_fail(parent, err);
     }
     buf_free(&message.request);
     parent_reply_free(&reply);

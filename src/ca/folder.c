@@ -108,8 +108,10 @@ static bool parse_settings(struct ca *ca, struct span text, rpslsig_error *err)
     if (ca->kind == COUNT(kind_names))
         return fail(err, RPSLSIG_USAGE, "the kind \"%.*s\" is unknown", QUOTED(kind));
     if ((ca->kind == CA_CLASS) != span_equal(format, SPAN(REMOTE_FORMAT)))
-        return fail(err, RPSLSIG_USAGE, "the format is \"%.*s\", which has no kind \"%.*s\"", QUOTED(format),
-                    QUOTED(kind));
+        return fail(err, RPSLSIG_USAGE,
+                    "the format is \"%.*s\", but this release of rpslsig reads format " FORMAT
+                    " for a CA of its own, and " REMOTE_FORMAT " only under a remote parent",
+                    QUOTED(format));
     for (enum ca_setting setting = 0; setting < CA_SETTING_COUNT; setting++) {
         struct span value = config_find_line(text, setting_names[setting]);
         bool is_optional = setting == CA_BASE_URL || (setting == CA_SIGNERS_URL && ca->kind == CA_EXTERNAL);

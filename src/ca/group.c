@@ -48,8 +48,8 @@ static void free_members(struct ca_group *group)
 
 bool group_copy_keys(struct ca_group *group, const struct ca_group *from, rpslsig_error *err)
 {
-    for (size_t i = 0; i < group->count; i++) {
-        struct ca *ca = group->members[i];
+    for (struct ca **member = group->members; *member; member++) {
+        struct ca *ca = *member;
         for (size_t j = 0; !ca->key && j < from->count; j++) {
             const struct rsa_key *key = from->members[j]->key;
             if (key && cert_has_key(ca->cert, key) && !(ca->key = rsa_copy_private(key, err)))

@@ -10,7 +10,7 @@
 
 struct ca_group {
     struct remote *remote; /* NULL for a single CA */
-    struct ca **members;   /* classes that have no certificate yet are not among them */
+    struct ca **members;   /* then NULL; classes that have no certificate yet are not among them */
     size_t count;
 };
 

@@ -5,7 +5,7 @@
 #include "rpki/oid.h"
 #include "rpki/x509_write.h"
 
-#define IDENTITY_LIFETIME (30 * 365 * DAY)
+#define IDENTITY_LIFETIME (DAY * 365 * 30)
 /* Short, since it bounds how long a recorded request can be replayed to a server that keeps no times. */
 #define MESSAGE_LIFETIME 900
 

@@ -13,7 +13,7 @@ static bool check_answers(const struct updown_message *reply, const struct updow
 {
     bool is_revocation = request->type == UPDOWN_REVOKE;
     if (reply->type == UPDOWN_ERROR)
-        return (is_revocation &&
+        return (is_revocation && reply->sender && reply->recipient &&
                 (reply->status == STATUS_NO_SUCH_CLASS || reply->status == STATUS_NO_SUCH_KEY)) ||
                updown_fail_as_told(reply, err);
     /* Each type of response follows its request's. */

@@ -134,7 +134,9 @@ static void summarize_holder(struct job *job, const char *what)
 static bool check_cert(struct job *job)
 {
     struct cert *cert = cert_decode(buf_span(&job->file->der), &job->error);
-    bool done = cert ? validate_cert(job, cert, job->file->path) : reject(job);
+    if (!cert)
+        return reject(job);
+    bool done = validate_cert(job, cert, job->file->path);
     if (done)
         summarize_holder(job, !job->node->issuer ? "trust anchor"
                               : cert_is_ca(cert) ? "CA certificate under anchor"
