@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "common/cli.h"
+#include "common/folder.h"
 #include "common/pipeline.h"
 #include "common/staging.h"
 
@@ -243,6 +244,32 @@ static int sign_all(struct run *run, const char *output)
                   : sign_to_stream(run, (struct destination){.file = stdout, .name = "standard output"});
 }
 
+static bool add_path(void *paths, const char *path)
+{
+    char *copy = strdup(path);
+    if (!copy)
+        cli_out_of_memory();
+    bytes_add(paths, (const char *)&copy, sizeof copy);
+    return true;
+}
+
+/* Puts each folder's files in its place. The invocation then points into `paths`. */
+static bool expand_folders(struct invocation *invocation, struct bytes *paths)
+{
+    for (int i = 0; i < invocation->file_count; i++) {
+        size_t before = paths->size;
+        if (!each_input_file(invocation->files[i], add_path, paths))
+            return false;
+        if (paths->size == before) {
+            cli_say("%s: the folder has no files", invocation->files[i]);
+            return false;
+        }
+    }
+    invocation->files = (void *)paths->data;
+    invocation->file_count = (int)(paths->size / sizeof(char *));
+    return true;
+}
+
 static int run_command(struct run *run)
 {
     const rpslsig_config *config = run->invocation->config;
@@ -263,7 +290,11 @@ int main(int argc, char **argv)
     cli_start("rpsl-sign");
     struct invocation invocation = cli_parse(&(struct command){help, options}, argc, argv);
     struct run run = {.invocation = &invocation};
-    int code = run_command(&run);
+    struct bytes paths = {0};
+    int code = expand_folders(&invocation, &paths) ? run_command(&run) : EXIT_TROUBLE;
+    for (size_t i = 0; i < paths.size / sizeof(char *); i++)
+        free(((char **)(void *)paths.data)[i]);
+    bytes_free(&paths);
     rpslsig_signer_free(run.signer);
     rpslsig_config_free(invocation.config);
     return cli_finish(code);

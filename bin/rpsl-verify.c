@@ -4,36 +4,39 @@
 #include <unistd.h>
 
 #include "common/cli.h"
+#include "common/filter.h"
+#include "common/folder.h"
 #include "common/pipeline.h"
 #include "common/progress.h"
+#include "common/staging.h"
 #include "common/submit.h"
 #include "common/summary.h"
 
-static const char help[] =
-    "Usage: rpsl-verify [OPTION]... [FILE]...\n"
-    "Check the RFC 7909 signatures in objects, whois answers or dumps (plain or .gz).\n"
-    "  Example:  whois -h whois.example.net 192.0.2.0/24 | rpsl-verify --tal lab.tal\n"
-    "Trust:   --tal FILE|DIR (default /etc/tals, /etc/rpki), --ta FILE, --eta FILE\n"
-    "         --pin FILE      use this signing certificate, and check no chain\n"
-    "         --at TIME, --strict, --no-manifests\n"
-    "Sources: --repo DIR      a mirror or a validator's cache, tried first\n"
-    "         --offline, --allow-private, --timeout 30, --refresh 10m, --proxy URL\n"
-    "         --tls-ca FILE|DIR, --cache DIR (~/.cache/rpslsig), --cache-size 256M\n"
-    "Policy:  --coverage prefix|both|either (default prefix), --require-attrs A,B\n"
-    "         --allow-unsigned, --expires-within 30d\n"
-    "Output:  --json          one JSON object a line\n"
-    "         --explain       each step of the check\n"
-    "         --filter        only the valid objects, byte for byte\n"
-    "         --summary       only counts, by class, status and reason\n"
-    "         --canonical     only the signed bytes; checks nothing\n"
-    "Hook:    --submission --previous FILE --mode audit|verify|require --deadline 20\n"
-    "Also:    --jobs N (default: all cores), --config FILE, --version, --help\n"
-    "Exit: 0 valid, 1 invalid or unsigned, 2 usage or I/O, 3 could not be checked.\n";
+static const char help[] = "Usage: rpsl-verify [OPTION]... [FILE]...\n"
+                           "Check the RFC 7909 signatures in whois answers, dumps, NRTM or folders.\n"
+                           "  Example:  whois -h whois.example.net 192.0.2.0/24 | rpsl-verify --tal lab.tal\n"
+                           "Trust:   --tal FILE|DIR (default /etc/tals, /etc/rpki), --ta FILE, --eta FILE\n"
+                           "         --pin FILE      use this signing certificate, and check no chain\n"
+                           "         --at TIME, --strict, --no-manifests\n"
+                           "Sources: --repo DIR      a mirror or a validator's cache, tried first\n"
+                           "         --offline, --allow-private, --timeout 30, --refresh 10m, --proxy URL\n"
+                           "         --tls-ca FILE|DIR, --cache DIR (~/.cache/rpslsig), --cache-size 256M\n"
+                           "Policy:  --coverage prefix|both|either (default prefix), --require-attrs A,B\n"
+                           "         --allow-unsigned, --expires-within 30d\n"
+                           "Output:  --json          one JSON object a line;  --quiet: only what fails\n"
+                           "         --explain       each step of the check\n"
+                           "         --filter        only the valid objects, byte for byte, or --keep LIST\n"
+                           "           -o, --output FILE  replace it, unless that looks unsafe; see --force\n"
+                           "         --summary       only counts, by class, status and reason\n"
+                           "         --canonical     only the signed bytes; checks nothing\n"
+                           "Hook:    --submission --previous FILE --mode audit|verify|require\n"
+                           "Also:    --deadline 10m (all fetching), --jobs N, --config FILE, --version\n"
+                           "Exit: 0 valid, 1 invalid or unsigned, 2 usage or I/O, 3 could not be checked.\n";
 
 static const char *const options[] = {
     TRUST_OPTIONS, "pin=",   "coverage=", "require-attrs=", "allow-unsigned", "expires-within=", "json",
     "explain",     "filter", "summary",   "canonical",      "submission",     "previous=",       "mode=",
-    "deadline=",   "jobs=",  NULL,
+    "deadline=",   "jobs=",  "keep=",     "output=",        "force",          "quiet",           NULL,
 };
 
 enum view {
@@ -51,18 +54,29 @@ static const char *const view_keys[VIEW_COUNT] = {NULL,      "explain",   "filte
 
 struct run {
     rpslsig_verifier *verifier;
+    rpslsig_batch *batch; /* only with --deadline */
+    unsigned jobs;
     enum view view;
+    struct filter filter;
+    struct destination destination;
+    struct sink input_total; /* of the argument at hand */
+    bool is_quiet;
     unsigned format_flags;
     bool allows_unsigned;
     bool uses_colour;
     struct summary summary;
 };
 
+static bool is_failure(const struct run *run, rpslsig_status status)
+{
+    return exit_code_of(status) != EXIT_SUCCESS && (status != RPSLSIG_UNSIGNED || !run->allows_unsigned);
+}
+
 static void count(const struct run *run, struct sink *sink, rpslsig_status status)
 {
     sink->objects++;
     sink->signable += status != RPSLSIG_SKIPPED;
-    if (status != RPSLSIG_UNSIGNED || !run->allows_unsigned)
+    if (is_failure(run, status))
         sink->exit_code = worse_exit_code(sink->exit_code, exit_code_of(status));
 }
 
@@ -84,19 +98,6 @@ static bool print_canonical(const struct task *task, rpslsig_object *object, uns
     count(run, sink, bytes ? status : RPSLSIG_INVALID);
     rpslsig_free(bytes);
     return true;
-}
-
-static void print_object(struct bytes *out, const rpslsig_object *object)
-{
-    size_t size;
-    const char *text = rpslsig_object_text(object, &size);
-    const char *newline = rpslsig_object_newline(object);
-    bytes_add(out, text, size);
-    if (text[size - 1] == '\r' && newline[strlen(newline) - 1] == '\n')
-        bytes_add_text(out, "\n");
-    else if (text[size - 1] != '\r' && text[size - 1] != '\n')
-        bytes_add_text(out, newline);
-    bytes_add_text(out, newline);
 }
 
 static bool print_line(const struct task *task, const rpslsig_verdict *verdict, struct sink *sink,
@@ -139,63 +140,92 @@ static bool verify(const struct task *task, rpslsig_object *object, unsigned fla
                    rpslsig_error *err)
 {
     const struct run *run = task->context;
-    rpslsig_verdict *verdict = rpslsig_verify(run->verifier, NULL, object, flags, err);
+    rpslsig_verdict *verdict = rpslsig_verify(run->verifier, run->batch, object, flags, err);
     if (!verdict)
         return false;
     rpslsig_status status = rpslsig_verdict_status(verdict);
     bool done = true;
     count(run, sink, status);
+    /* Input that only deletes is no empty answer. */
+    sink->signable +=
+        status == RPSLSIG_SKIPPED && rpslsig_verdict_is_deletion(verdict) && !run->filter.output;
+    sink->outages += rpslsig_verdict_met_outage(verdict);
+    bool has_line = !run->is_quiet || is_failure(run, status);
+    if (run->view == VIEW_FILTER) {
+        filter_offer(&run->filter, verdict, object, sink);
+        has_line = rpslsig_verdict_reason(verdict);
+    }
     if (run->view == VIEW_SUMMARY)
         summary_encode(&sink->results, verdict);
-    else if (run->view == VIEW_FILTER && status == RPSLSIG_VALID)
-        print_object(&sink->results, object);
-    else if (run->view != VIEW_FILTER || rpslsig_verdict_reason(verdict))
+    else if (has_line)
         done = print_line(task, verdict, sink, err) &&
                (run->view != VIEW_EXPLAIN || print_steps(verdict, sink, err));
     rpslsig_verdict_free(verdict);
     return done;
 }
 
-static struct sink verify_file(struct run *run, const char *path, unsigned jobs)
+static bool verify_file(void *context, const char *path)
 {
+    struct run *run = context;
     rpslsig_error err;
     struct sink total = {.exit_code = EXIT_TROUBLE};
     struct task task = {.file = path,
                         .fd = cli_open(path),
-                        .jobs = jobs,
-                        .destination = {stdout, "standard output", NULL, NULL},
+                        .jobs = run->jobs,
+                        .destination = run->destination,
                         .work = run->view == VIEW_CANONICAL ? print_canonical : verify,
-                        .context = run};
-    if (task.fd < 0)
-        return total;
-    if (run->view == VIEW_SUMMARY)
-        task.destination = (struct destination){.consume = summary_consume, .context = &run->summary};
-    task.reader = rpslsig_reader_from_fd(task.fd, 0, &err);
+                        .context = run,
+                        .prefers_known_servers = run->batch != NULL};
+    if (task.fd >= 0 && !(task.reader = rpslsig_reader_from_fd(
+                              task.fd, run->view == VIEW_FILTER ? RPSLSIG_NO_CHANGES : 0, &err)))
+        cli_fail(&err);
     if (task.reader)
         total = pipeline_run(&task);
-    else
-        cli_fail(&err);
+    const char *server_error = task.reader ? rpslsig_reader_server_error(task.reader) : NULL;
+    if (server_error) {
+        cli_say("%s: the server says: %s", path, server_error);
+        run->filter.has_doubtful_input = true;
+    }
+    sink_add_counts(&run->input_total, &total);
     rpslsig_reader_free(task.reader);
     cli_close(task.fd);
+    return !run->destination.file || !ferror(run->destination.file);
+}
+
+static struct sink verify_inputs(struct run *run, const struct invocation *invocation)
+{
+    struct sink total = {0};
+    for (int i = 0;
+         i < cli_input_count(invocation) && !(run->destination.file && ferror(run->destination.file)); i++) {
+        const char *path = cli_input(invocation, i);
+        run->input_total = (struct sink){0};
+        if (!each_input_file(path, verify_file, run))
+            run->input_total.exit_code = EXIT_TROUBLE;
+        if (!run->input_total.signable && run->input_total.exit_code != EXIT_TROUBLE) {
+            cli_say("%s: " NO_SIGNABLE_OBJECT, path);
+            run->filter.has_doubtful_input = true;
+        }
+        sink_add_counts(&total, &run->input_total);
+    }
     return total;
 }
 
 static int verify_files(struct run *run, const struct invocation *invocation)
 {
-    int code = EXIT_SUCCESS;
-    uint64_t signable = 0;
-    for (int i = 0; i < cli_input_count(invocation) && !ferror(stdout); i++) {
-        const char *path = cli_input(invocation, i);
-        struct sink total = verify_file(run, path, cli_jobs(invocation->config));
-        if (!total.signable && total.exit_code != EXIT_TROUBLE)
-            cli_say("%s: " NO_SIGNABLE_OBJECT, path);
-        code = worse_exit_code(code, total.exit_code);
-        signable += total.signable;
-    }
+    const char *output = run->filter.output;
+    run->destination = (struct destination){.file = output ? staging_open(output) : stdout,
+                                            .name = output ? output : "standard output"};
+    if (!run->destination.file)
+        return EXIT_TROUBLE;
+    if (run->view == VIEW_SUMMARY)
+        run->destination = (struct destination){.consume = summary_consume, .context = &run->summary};
+    struct sink total = verify_inputs(run, invocation);
+    if (output)
+        return filter_finish(&run->filter, run->destination.file, &total);
     /* Counts of part of the input would pass for those of all of it. */
-    if (run->view == VIEW_SUMMARY && code != EXIT_TROUBLE)
+    if (run->view == VIEW_SUMMARY && total.exit_code != EXIT_TROUBLE)
         summary_print(&run->summary, run->format_flags & RPSLSIG_JSON);
-    return signable ? code : worse_exit_code(code, EXIT_REFUSED);
+    return total.signable ? total.exit_code : worse_exit_code(total.exit_code, EXIT_REFUSED);
 }
 
 static bool choose_view(const rpslsig_config *config, struct run *run)
@@ -212,12 +242,17 @@ static bool choose_view(const rpslsig_config *config, struct run *run)
         run->view = view;
     }
     if (run->view != VIEW_SUBMISSION &&
-        (rpslsig_config_was_set(config, "previous") || rpslsig_config_was_set(config, "mode") ||
-         rpslsig_config_was_set(config, "deadline"))) {
-        cli_say("--previous, --mode and --deadline go with --submission");
+        (rpslsig_config_was_set(config, "previous") || rpslsig_config_was_set(config, "mode"))) {
+        cli_say("--previous and --mode go with --submission");
         return false;
     }
-    return true;
+    if (run->view != VIEW_FILTER &&
+        (rpslsig_config_was_set(config, "keep") || rpslsig_config_was_set(config, "output") ||
+         rpslsig_config_was_set(config, "force"))) {
+        cli_say("--keep, --output and --force go with --filter");
+        return false;
+    }
+    return run->view != VIEW_FILTER || filter_configure(&run->filter, config);
 }
 
 static int run_command(const struct invocation *invocation, struct run *run)
@@ -227,6 +262,8 @@ static int run_command(const struct invocation *invocation, struct run *run)
     rpslsig_error err;
     run->format_flags = rpslsig_config_flag(config, "json") ? RPSLSIG_JSON : 0;
     run->allows_unsigned = rpslsig_config_flag(config, "allow-unsigned");
+    run->is_quiet = rpslsig_config_flag(config, "quiet");
+    run->jobs = cli_jobs(config);
     run->uses_colour = !run->format_flags && is_smart_terminal(STDOUT_FILENO) && !(no_colour && *no_colour);
     if (!choose_view(config, run))
         return EXIT_TROUBLE;
@@ -235,8 +272,12 @@ static int run_command(const struct invocation *invocation, struct run *run)
     run->verifier = rpslsig_verifier_new(config, &err);
     if (!run->verifier)
         return cli_fail(&err);
-    return run->view == VIEW_SUBMISSION ? decide_submission(invocation, run->verifier)
-                                        : verify_files(run, invocation);
+    if (run->view == VIEW_SUBMISSION)
+        return decide_submission(invocation, run->verifier);
+    /* In the configuration file, that key is the hook's, and far too short for a dump. */
+    if (rpslsig_config_was_set(config, "deadline") && !(run->batch = rpslsig_batch_new(run->verifier, &err)))
+        return cli_fail(&err);
+    return verify_files(run, invocation);
 }
 
 int main(int argc, char **argv)
@@ -245,6 +286,7 @@ int main(int argc, char **argv)
     cli_start("rpsl-verify");
     struct invocation invocation = cli_parse(&(struct command){help, options}, argc, argv);
     int code = run_command(&invocation, &run);
+    rpslsig_batch_free(run.batch);
     rpslsig_verifier_free(run.verifier);
     rpslsig_config_free(invocation.config);
     return cli_finish(code);

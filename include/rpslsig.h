@@ -76,6 +76,9 @@ typedef struct {
 #define RPSLSIG_KEEP_GAPS 0x2U /* also return the text between objects */
 #define RPSLSIG_AS_UTF8 0x4U   /* forget that the input was UTF-16, so that signed text comes out in UTF-8 */
 #define RPSLSIG_JSON 0x8U      /* one line of JSON instead of text */
+#define RPSLSIG_NO_CHANGES 0x10U /* fail on a list of changes, such as an NRTM stream */
+#define RPSLSIG_KNOWN_SERVERS \
+    0x20U /* as RPSLSIG_NO_WAIT, but wait for servers that have given valid files before */
 
 const char *rpslsig_version(void);
 /* The library that does RSA and SHA-256, with its version. */
@@ -114,12 +117,14 @@ void rpslsig_config_on_warning(rpslsig_config *config, rpslsig_warning_fn *warn,
 void rpslsig_config_on_passphrase(rpslsig_config *config, rpslsig_passphrase_fn *ask, void *context);
 void rpslsig_config_free(rpslsig_config *config);
 
-/* Reading: single objects, whois answers, submissions and dumps, plain or gzipped. */
+/* Reading: single objects, whois answers, submissions and dumps, plain or gzipped, and NRTM. */
 
 typedef struct rpslsig_reader rpslsig_reader;
 typedef struct rpslsig_object rpslsig_object;
 
-/* The descriptor stays the caller's. Flags: RPSLSIG_KEEP_GAPS, RPSLSIG_AS_UTF8. */
+/* The descriptor stays the caller's. Flags: RPSLSIG_AS_UTF8, RPSLSIG_NO_CHANGES, and RPSLSIG_KEEP_GAPS, with
+ * which reading fails on a wrapping that could not be written back: NRTM, PGP and replies to IRRd's !
+ * queries. */
 rpslsig_reader *rpslsig_reader_from_fd(int fd, unsigned flags, rpslsig_error *err);
 /* `data` must outlive the reader. */
 rpslsig_reader *rpslsig_reader_from_memory(const void *data, size_t size, unsigned flags, rpslsig_error *err);
@@ -129,6 +134,8 @@ bool rpslsig_reader_next(rpslsig_reader *reader, unsigned flags, rpslsig_object 
 uint64_t rpslsig_reader_position(const rpslsig_reader *reader);
 /* Known once something has been read. */
 bool rpslsig_reader_is_compressed(const rpslsig_reader *reader);
+/* The first error that a server reported between the objects so far, or NULL. */
+const char *rpslsig_reader_server_error(const rpslsig_reader *reader);
 void rpslsig_reader_free(rpslsig_reader *reader);
 
 /* The text as it was read, UTF-16 turned into UTF-8. Not NUL-terminated. */
@@ -160,8 +167,8 @@ void rpslsig_verifier_free(rpslsig_verifier *verifier);
 rpslsig_batch *rpslsig_batch_new(const rpslsig_verifier *verifier, rpslsig_error *err);
 void rpslsig_batch_free(rpslsig_batch *batch);
 
-/* A bad object gives a verdict, not a failure. `batch` may be NULL. Flags: RPSLSIG_NO_WAIT, whose error
- * message is the server that the object waits for. */
+/* A bad object gives a verdict, not a failure. `batch` may be NULL. Flags: RPSLSIG_NO_WAIT and
+ * RPSLSIG_KNOWN_SERVERS, whose error message is the server that the object waits for. */
 rpslsig_verdict *rpslsig_verify(rpslsig_verifier *verifier, const rpslsig_batch *batch,
                                 rpslsig_object *object, unsigned flags, rpslsig_error *err);
 
@@ -171,6 +178,10 @@ const char *rpslsig_verdict_message(const rpslsig_verdict *verdict);
 /* Class and key are empty where the text has none. */
 const char *rpslsig_verdict_class(const rpslsig_verdict *verdict);
 const char *rpslsig_verdict_key(const rpslsig_verdict *verdict);
+/* Whether the input removes the object, rather than states it. */
+bool rpslsig_verdict_is_deletion(const rpslsig_verdict *verdict);
+/* Whether it failed because a trust anchor that it needs is itself unavailable or stale. */
+bool rpslsig_verdict_met_outage(const rpslsig_verdict *verdict);
 size_t rpslsig_verdict_signature_count(const rpslsig_verdict *verdict);
 const rpslsig_signature *rpslsig_verdict_signature(const rpslsig_verdict *verdict, size_t index);
 /* What rpsl-verify prints for the object: its line, or with RPSLSIG_JSON its line of JSON. */

@@ -11,7 +11,8 @@
 #define MAX_BATCH 256
 #define MAX_BATCH_BYTES ((size_t)256 << 10)
 #define BATCH_SECONDS 0.005
-#define MAX_FETCHERS 16
+#define MAX_SLOW_FETCHERS 16
+#define MAX_FETCHERS (2 * MAX_SLOW_FETCHERS)
 #define MAX_DEFERRED_BYTES ((size_t)16 << 20)
 #define STACK_BYTES ((size_t)1 << 20)
 
@@ -28,6 +29,7 @@ struct server {
     struct deferred *first;
     struct deferred **end;
     bool is_served;
+    bool is_slow; /* its objects wait for any server, rather than only for known ones */
     char name[];
 };
 
@@ -45,6 +47,7 @@ struct pipeline {
     size_t deferred_bytes;
     size_t fetcher_count;
     size_t idle_fetchers;
+    size_t slow_fetchers;
     bool is_closing;
     pthread_t fetchers[MAX_FETCHERS];
 };
@@ -83,30 +86,47 @@ static void finish(struct pipeline *pipeline, struct segment *segment)
         sequence_flush(&pipeline->sequence);
 }
 
+static void release(struct pipeline *pipeline, struct deferred *item)
+{
+    rpslsig_object_free(item->object);
+    finish(pipeline, item->segment);
+    pipeline->deferred_bytes -= item->bytes;
+    free(item);
+}
+
+static struct server *enqueue(struct pipeline *pipeline, struct deferred *item, const char *name,
+                              bool is_slow);
+
 /* With the lock held, which it lets go of while it waits for the server. */
 static void serve(struct pipeline *pipeline, struct server *server)
 {
     const struct task *task = pipeline->task;
     server->is_served = true;
+    pipeline->slow_fetchers += server->is_slow;
     for (struct deferred *item; (item = server->first);) {
         bool is_wanted = !pipeline->sequence.is_stopped;
         rpslsig_error err;
         pthread_mutex_unlock(&pipeline->lock);
-        if (is_wanted && !task->work(task, item->object, 0, &item->segment->sink, &err))
+        bool done = !is_wanted || task->work(task, item->object, server->is_slow ? 0 : RPSLSIG_KNOWN_SERVERS,
+                                             &item->segment->sink, &err);
+        bool waits_on = !done && !server->is_slow && err.reason == RPSLSIG_WOULD_WAIT;
+        if (!done && !waits_on)
             record_failure(task, &item->segment->sink, &err);
-        rpslsig_object_free(item->object);
         pthread_mutex_lock(&pipeline->lock);
-        finish(pipeline, item->segment);
-        pipeline->deferred_bytes -= item->bytes;
         server->first = item->next;
-        free(item);
+        if (waits_on)
+            enqueue(pipeline, item, err.message, true);
+        else
+            release(pipeline, item);
         pthread_cond_broadcast(&pipeline->changed);
     }
+    pipeline->slow_fetchers -= server->is_slow;
     struct server **link = &pipeline->servers;
     while (*link != server)
         link = &(*link)->next;
     *link = server->next;
     free(server);
+    pthread_cond_broadcast(&pipeline->changed);
 }
 
 static void *run_fetcher(void *context)
@@ -115,7 +135,8 @@ static void *run_fetcher(void *context)
     pthread_mutex_lock(&pipeline->lock);
     for (;;) {
         struct server *server = pipeline->servers;
-        while (server && server->is_served)
+        while (server &&
+               (server->is_served || (server->is_slow && pipeline->slow_fetchers == MAX_SLOW_FETCHERS)))
             server = server->next;
         if (server) {
             pipeline->idle_fetchers--;
@@ -132,12 +153,12 @@ static void *run_fetcher(void *context)
 }
 
 /* Finds or adds the server, and sees to it that a thread will come for it. */
-static struct server *server_named(struct pipeline *pipeline, const char *name)
+static struct server *server_named(struct pipeline *pipeline, const char *name, bool is_slow)
 {
     struct server **link = &pipeline->servers;
     size_t unserved = 1;
     for (; *link; link = &(*link)->next) {
-        if (strcmp((*link)->name, name) == 0)
+        if ((*link)->is_slow == is_slow && strcmp((*link)->name, name) == 0)
             return *link;
         unserved += !(*link)->is_served;
     }
@@ -147,12 +168,24 @@ static struct server *server_named(struct pipeline *pipeline, const char *name)
         cli_out_of_memory();
     memcpy(server->name, name, size);
     server->end = &server->first;
+    server->is_slow = is_slow;
     *link = server;
-    if (unserved > pipeline->idle_fetchers && pipeline->fetcher_count < MAX_FETCHERS &&
+    size_t most = pipeline->task->prefers_known_servers ? MAX_FETCHERS : MAX_SLOW_FETCHERS;
+    if (unserved > pipeline->idle_fetchers && pipeline->fetcher_count < most &&
         start_thread(&pipeline->fetchers[pipeline->fetcher_count], run_fetcher, pipeline)) {
         pipeline->fetcher_count++;
         pipeline->idle_fetchers++;
     }
+    return server;
+}
+
+static struct server *enqueue(struct pipeline *pipeline, struct deferred *item, const char *name,
+                              bool is_slow)
+{
+    struct server *server = server_named(pipeline, name, is_slow);
+    item->next = NULL;
+    *server->end = item;
+    server->end = &item->next;
     return server;
 }
 
@@ -171,12 +204,12 @@ static void defer(struct pipeline *pipeline, struct batch *batch, rpslsig_object
     item->segment = sequence_insert(&pipeline->sequence, before);
     batch->segment = sequence_insert(&pipeline->sequence, item->segment);
     finish(pipeline, before);
-    struct server *server = server_named(pipeline, name);
-    *server->end = item;
-    server->end = &item->next;
+    struct server *server = enqueue(pipeline, item, name, !pipeline->task->prefers_known_servers);
     pipeline->deferred_bytes += item->bytes;
-    if (!pipeline->fetcher_count && !server->is_served)
+    while (!pipeline->fetcher_count && server && !server->is_served) {
         serve(pipeline, server);
+        server = pipeline->servers;
+    }
     pthread_cond_broadcast(&pipeline->changed);
     pthread_mutex_unlock(&pipeline->lock);
 }
@@ -271,9 +304,12 @@ static void *run_worker(void *context)
 static void close_fetchers(struct pipeline *pipeline)
 {
     pthread_mutex_lock(&pipeline->lock);
-    pipeline->is_closing = true;
     pipeline->is_starved = true;
     sequence_flush(&pipeline->sequence);
+    /* An object may yet move to another queue, which can start another thread. */
+    while (pipeline->fetcher_count && pipeline->servers)
+        pthread_cond_wait(&pipeline->changed, &pipeline->lock);
+    pipeline->is_closing = true;
     pthread_cond_broadcast(&pipeline->changed);
     pthread_mutex_unlock(&pipeline->lock);
     for (size_t i = 0; i < pipeline->fetcher_count; i++)

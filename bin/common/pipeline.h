@@ -18,6 +18,9 @@ struct task {
     bool (*work)(const struct task *task, rpslsig_object *object, unsigned flags, struct sink *sink,
                  rpslsig_error *err);
     void *context;
+    /* If set, a call with RPSLSIG_KNOWN_SERVERS comes between those two. Threads are kept free for these
+     * calls, so that no number of dead hosts can hold them up. */
+    bool prefers_known_servers;
 };
 
 /* Gives the sum of the sinks' counts, and the worst of their exit codes. */

@@ -89,9 +89,7 @@ static void put_out(struct sequence *sequence, struct segment *segment)
         progress_clear();
         (void)fwrite(sink->messages.data, 1, sink->messages.size, stderr);
     }
-    sequence->total.objects += sink->objects;
-    sequence->total.signable += sink->signable;
-    sequence->total.exit_code = worse_exit_code(sequence->total.exit_code, sink->exit_code);
+    sink_add_counts(&sequence->total, sink);
     sequence->is_stopped = sequence->total.exit_code == EXIT_TROUBLE;
 }
 

@@ -40,3 +40,12 @@ void sink_take_message(struct sink *sink, char *line)
     bytes_add_text(&sink->messages, line);
     free(line);
 }
+
+void sink_add_counts(struct sink *total, const struct sink *part)
+{
+    total->objects += part->objects;
+    total->signable += part->signable;
+    total->kept += part->kept;
+    total->outages += part->outages;
+    total->exit_code = worse_exit_code(total->exit_code, part->exit_code);
+}

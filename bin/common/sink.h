@@ -16,6 +16,8 @@ struct sink {
     struct bytes messages; /* for standard error */
     uint64_t objects;      /* how many were objects, and how many of those were of a signable class */
     uint64_t signable;
+    uint64_t kept;    /* by --filter */
+    uint64_t outages; /* objects whose anchor was not to be had */
     int exit_code;
 };
 
@@ -25,6 +27,8 @@ void bytes_add(struct bytes *bytes, const char *data, size_t size);
 void bytes_add_text(struct bytes *bytes, const char *text);
 void bytes_free(struct bytes *bytes);
 
+/* Adds the counts and the exit code. */
+void sink_add_counts(struct sink *total, const struct sink *part);
 /* Takes a line from cli_message(). */
 void sink_take_message(struct sink *sink, char *line);
 

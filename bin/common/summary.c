@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Junk can start with any number of different names. Past this many rows, new skipped or oversized ones share
- * a row. */
+/* Junk can start with any number of different names. Past this many rows, new skipped, malformed or oversized
+ * ones share a row. */
 #define NAMED_ROWS 100
 
 void summary_encode(struct bytes *results, const rpslsig_verdict *verdict)
@@ -34,7 +34,8 @@ void summary_consume(void *context, const char *data, size_t size)
         memcpy(&kind, data, sizeof kind);
         struct row *row = find_row(summary, &kind);
         if (!row && summary->row_count >= NAMED_ROWS &&
-            (kind.status == RPSLSIG_SKIPPED || kind.reason == RPSLSIG_LIMIT_EXCEEDED)) {
+            (kind.status == RPSLSIG_SKIPPED || kind.reason == RPSLSIG_LIMIT_EXCEEDED ||
+             kind.reason == RPSLSIG_MALFORMED_OBJECT)) {
             kind = (struct kind){"(other)", kind.status, kind.reason};
             row = find_row(summary, &kind);
         }

@@ -7,6 +7,8 @@
 #define MIB ((size_t)1 << 20)
 
 #define MAX_OBJECT_BYTES (32 * MIB)
+/* An object in JSON, where a line ending takes two bytes. */
+#define MAX_RECORD_BYTES (2 * MAX_OBJECT_BYTES)
 #define MAX_SIGNATURES 16
 #define MAX_SIGNED_NAMES 100
 #define MAX_NAME_BYTES 64

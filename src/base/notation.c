@@ -207,3 +207,15 @@ void resource_write(struct buf *out, struct resource resource)
         number_write(out, resource.family, range.last);
     }
 }
+
+void route_key_write_spaced(struct buf *out, struct span text)
+{
+    size_t slash = span_find(text, '/');
+    size_t end = slash + (slash < text.len);
+    while (end < text.len && is_digit(text.data[end]))
+        end++;
+    buf_add(out, span_upto(text, end));
+    if (end > slash + 1 && span_starts_nocase(span_from(text, end), SPAN("AS")))
+        buf_byte(out, ' ');
+    buf_add(out, span_from(text, end));
+}

@@ -24,5 +24,7 @@ void number_write(struct buf *out, enum family family, struct number n);
 void prefix_write(struct buf *out, enum family family, struct prefix prefix);
 /* As one AS number or a prefix where it is one, and otherwise as "first-last". */
 void resource_write(struct buf *out, struct resource resource);
+/* Parts the prefix from the origin in "192.0.2.0/24AS64496". Any other text is copied as it is. */
+void route_key_write_spaced(struct buf *out, struct span text);
 
 #endif

@@ -35,9 +35,14 @@ static void list_as_text(struct buf *out, const struct ca *ca, const struct reco
     buf_printf(out, "  %-6s  %-8s  %s  ", record_kind_name(record), state_of(ca, record),
                time_text(record->cert->not_after).text);
     resources_write(out, &record->cert->resources, FEW_RESOURCES);
-    buf_str(out, *record->label ? " (" : "");
-    text_escape(out, span_str(record->label));
-    buf_str(out, *record->label ? ")\n" : "\n");
+    struct buf name = {0};
+    if (*record->label)
+        record_write_name(&name, record);
+    buf_str(out, name.len ? " (" : "");
+    text_escape(out, buf_span(&name));
+    buf_str(out, name.len ? ")\n" : "\n");
+    out->failed |= name.failed;
+    buf_free(&name);
 }
 
 static int compare_expiry(const void *left, const void *right)

@@ -1,6 +1,7 @@
 /* rpsl-pki revoke and publish. */
 #include <stdlib.h>
 
+#include "base/notation.h"
 #include "ca/deliver.h"
 #include "ca/options.h"
 #include "ca/publish.h"
@@ -16,13 +17,23 @@ static bool has_serial(const struct record *record, const char *text)
     return !*digit;
 }
 
+/* With or without a space before a route's origin. */
+static bool has_label(const struct record *record, const char *text)
+{
+    struct buf spaced = {0};
+    route_key_write_spaced(&spaced, span_str(record->label));
+    bool is_same = strcmp(record->label, text) == 0 || strcmp(buf_text(&spaced), text) == 0;
+    buf_free(&spaced);
+    return is_same;
+}
+
 static bool is_meant(const struct record *record, const char *which, const struct cert *file)
 {
     if (file)
         return span_equal(file->der, record->cert->der);
     if (has_serial(record, which))
         return true;
-    return !record->is_replaced && (strcmp(record->url, which) == 0 || strcmp(record->label, which) == 0 ||
+    return !record->is_replaced && (strcmp(record->url, which) == 0 || has_label(record, which) ||
                                     strcmp(path_name(record->url), which) == 0);
 }
 

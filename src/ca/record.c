@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "base/base64.h"
+#include "base/notation.h"
 #include "config/config.h"
 
 #define SUFFIX ".txt"
@@ -29,6 +30,14 @@ bool record_is_users(const struct record *record)
 bool record_is_live(const struct record *record)
 {
     return !record->revoked && record->cert->not_after >= clock_now();
+}
+
+void record_write_name(struct buf *out, const struct record *record)
+{
+    if (*record->label)
+        route_key_write_spaced(out, span_str(record->label));
+    else
+        buf_str(out, record->url);
 }
 
 struct span record_contents(const struct record *record)

@@ -39,6 +39,8 @@ const char *record_kind_name(const struct record *record);
 bool record_is_users(const struct record *record);
 /* Neither revoked nor expired. */
 bool record_is_live(const struct record *record);
+/* Appends its label as people read it, or failing that its URL. */
+void record_write_name(struct buf *out, const struct record *record);
 /* What is published at its URL. */
 struct span record_contents(const struct record *record);
 

@@ -19,9 +19,12 @@ static bool note_if_affected(const struct ca *ca, const struct record *record, b
     if (!record_is_users(record) || !record_is_live(record) ||
         !resources_write_excess(&lost, &record->cert->resources, ca->is_lost ? &none : &ca->cert->resources))
         return false;
+    struct buf name = {0};
+    record_write_name(&name, record);
     if (warns)
-        warner_say(warner, "%s no longer verifies: the parent took away %s",
-                   *record->label ? record->label : record->url, buf_text(&lost));
+        warner_say(warner, "%s no longer verifies: the parent took away %s", buf_text(&name),
+                   buf_text(&lost));
+    buf_free(&name);
     report_open_group(report, NULL);
     report_text(report, "label", span_str(record->label));
     report_text(report, "url", span_str(record->url));

@@ -279,3 +279,16 @@ void cache_raise_mark(struct cache *cache, struct span key, struct span mark)
 {
     store(cache, (struct entry){ENTRY_MARK, key, mark, clock_now_us()});
 }
+
+/* A mark, since those are the last to be evicted. No CA's key starts like an origin. */
+void cache_note_server(struct cache *cache, struct span origin)
+{
+    if (!cache_knows_server(cache, origin))
+        cache_raise_mark(cache, origin, SPAN("answered"));
+}
+
+bool cache_knows_server(const struct cache *cache, struct span origin)
+{
+    struct digest hash = sha256(origin);
+    return cache->folder.text[0] && path_exists(entry_path(cache, ENTRY_MARK, &hash).text);
+}

@@ -25,6 +25,9 @@ bool cache_read_mark(const struct cache *cache, struct span key, struct copy *co
 void cache_keep_file(struct cache *cache, struct span url, struct span contents, int64_t obtained_us);
 /* A mark is only ever replaced by a greater one. */
 void cache_raise_mark(struct cache *cache, struct span key, struct span mark);
+/* Servers from which a valid file has come, by "scheme://host[:port]". */
+void cache_note_server(struct cache *cache, struct span origin);
+bool cache_knows_server(const struct cache *cache, struct span origin);
 
 /* Whether mark `a` is the greater. */
 bool mark_exceeds(struct span a, struct span b);

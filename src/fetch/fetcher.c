@@ -24,6 +24,14 @@ static bool get_fresh(const struct fetcher *fetcher, struct span url, int64_t si
     return false;
 }
 
+static bool get_from_server(struct fetcher *fetcher, const struct url *url, enum place_kind kind,
+                            struct attempt attempt, struct copy *copy, rpslsig_error *err)
+{
+    if (attempt.waits_only_for_known && !cache_knows_server(&fetcher->cache, url_origin(url)))
+        attempt.may_wait = false;
+    return network_get(fetcher->network, url, kind, &attempt, copy, err);
+}
+
 static bool get_from(struct fetcher *fetcher, const struct url *url, struct place place,
                      const struct attempt *attempt, struct copy *copy, rpslsig_error *err)
 {
@@ -43,9 +51,9 @@ static bool get_from(struct fetcher *fetcher, const struct url *url, struct plac
         /* In a long run, memory forgets replies that the disk still has. */
         if (get_fresh(fetcher, text, attempt->started_us, copy, err))
             return true;
-        return !error_is_abort(err) && network_get(fetcher->network, url, place.kind, attempt, copy, err);
+        return !error_is_abort(err) && get_from_server(fetcher, url, place.kind, *attempt, copy, err);
     default:
-        return network_get(fetcher->network, url, place.kind, attempt, copy, err);
+        return get_from_server(fetcher, url, place.kind, *attempt, copy, err);
     }
 }
 
@@ -65,6 +73,8 @@ static void keep(void *context, const char *url, struct span contents, int64_t o
 {
     struct fetcher *fetcher = context;
     cache_keep_file(&fetcher->cache, span_str(url), contents, obtained_us);
+    const char *host = strstr(url, "://") + strlen("://");
+    cache_note_server(&fetcher->cache, span_of(url, (size_t)(host - url) + strcspn(host, "/")));
 }
 
 static bool each_file(void *context, size_t mirror, const char *suffix, struct visitor visitor,

@@ -1,14 +1,17 @@
 /* Cuts a stream into objects and the gaps between them, holding one object in memory at a time. */
+#include "input/reader.h"
+
 #include <stdlib.h>
 
 #include "base/limits.h"
 #include "base/text.h"
-#include "input/input.h"
+#include "input/framing.h"
 #include "rpsl/object.h"
 
 /* How far to look for an LF before deciding that lines end in CR. */
 #define STYLE_WINDOW ((size_t)64 * 1024)
 #define DOS_END 0x1a
+#define OVERSIZED_START_BYTES 256
 #define GAP_BYTES ((size_t)64 * 1024)
 
 /* What decides where the paragraph being read ends. */
@@ -18,7 +21,7 @@ struct paragraph {
 };
 
 struct rpslsig_reader {
-    struct input input;
+    struct framing framing;
     unsigned flags;
     enum patience patience;
     struct buf buffer;
@@ -32,6 +35,9 @@ struct rpslsig_reader {
     bool is_draining;
     bool mid_line;
     struct paragraph drained;
+
+    bool follows_delete;        /* a delete: line stands before it, in the same paragraph */
+    rpslsig_error server_error; /* the first, if it has a reason */
 
     bool has_failed;
     rpslsig_error failure;
@@ -56,14 +62,14 @@ static bool refill(rpslsig_reader *reader, rpslsig_error *err)
         memmove(reader->buffer.data, reader->buffer.data + reader->start, reader->buffer.len);
         reader->start = 0;
     }
-    return input_read(&reader->input, reader->patience, &reader->buffer, err);
+    return framing_read(&reader->framing, reader->patience, &reader->buffer, err);
 }
 
 static bool detect_style(rpslsig_reader *reader, rpslsig_error *err)
 {
     struct span text = unread(reader);
     size_t lf = span_find(text, '\n');
-    while (lf + 1 >= text.len && text.len < STYLE_WINDOW && !reader->input.ended) {
+    while (lf + 1 >= text.len && text.len < STYLE_WINDOW && !reader->framing.ended) {
         if (!refill(reader, err))
             return false;
         text = unread(reader);
@@ -88,7 +94,7 @@ static bool peek_line(rpslsig_reader *reader, size_t offset, size_t limit, struc
         line->text = span_of(text.data, line->text.len + searched);
         line->size += searched;
         bool is_whole = line->size < text.len || (line->size && text.data[line->size - 1] == '\n');
-        if (is_whole || reader->input.ended || offset + line->size > limit)
+        if (is_whole || reader->framing.ended || offset + line->size > limit)
             return true;
         searched = text.len ? text.len - 1 : 0;
         if (!refill(reader, err))
@@ -103,7 +109,8 @@ static bool is_gap_line(struct span line)
         return rpsl_traits(name) & TRAIT_SUBMISSION;
     /* Some dumps close with "EOF", and DOS files with Ctrl-Z. */
     return !span_trim(line).len || line.data[0] == '%' || line.data[0] == '#' ||
-           span_equal(line, SPAN("EOF")) || (line.len == 1 && line.data[0] == DOS_END);
+           span_equal(line, SPAN("EOF")) || (line.len == 1 && line.data[0] == DOS_END) ||
+           is_client_line(line);
 }
 
 static bool ends_paragraph(const struct paragraph *paragraph, struct span line)
@@ -123,7 +130,7 @@ static void drain_line(rpslsig_reader *reader, struct line line, struct piece *p
 {
     const uint8_t *text = line.text.data;
     bool is_last_unread = piece->size + line.size == unread(reader).len;
-    reader->mid_line = is_last_unread && !reader->input.ended && text[line.size - 1] != '\n';
+    reader->mid_line = is_last_unread && !reader->framing.ended && text[line.size - 1] != '\n';
     if (reader->mid_line) {
         size_t held = 1;
         while (held < line.size && held < 4 && (text[line.size - held] & 0xc0) == 0x80)
@@ -164,12 +171,22 @@ static bool scan_paragraph(rpslsig_reader *reader, struct line line, struct piec
         }
         seen.size += line.size;
         seen.lines++;
-        if (!paragraph.after_blank)
+        /* IRRd reads on past a % line, so it is dropped only where no more of the object follows. */
+        if (!paragraph.after_blank && !(seen.lines > 1 && line.text.data[0] == '%'))
             *piece = seen;
         if (!peek_line(reader, seen.size, MAX_OBJECT_BYTES, &line, err))
             return false;
     } while (!ends_paragraph(&paragraph, line.text) && !(line.size == 1 && line.text.data[0] == DOS_END));
     return true;
+}
+
+static void note_gap_line(rpslsig_reader *reader, struct span line)
+{
+    reader->follows_delete =
+        line.len && (reader->follows_delete || span_equal_nocase(attribute_name_of(line), DELETE_NAME));
+    if (!reader->server_error.reason && is_server_error(line))
+        error_set(&reader->server_error, RPSLSIG_IO, "%.*s", (int)span_upto(line, 200).len,
+                  (const char *)line.data);
 }
 
 /* Leaves the piece empty at the end of input. */
@@ -185,12 +202,14 @@ static bool scan(rpslsig_reader *reader, struct piece *piece, rpslsig_error *err
     struct line line;
     if (!peek_line(reader, 0, MAX_OBJECT_BYTES, &line, err))
         return false;
-    if (span_starts(line.text, UTF8_BOM))
+    if (span_starts(line.text, UTF8_BOM)) {
         piece->size = UTF8_BOM.len;
-    else if (line.size <= MAX_OBJECT_BYTES && is_gap_line(line.text))
-        *piece = (struct piece){OBJECT_GAP, line.size, 1};
-    else
+        return true;
+    }
+    if (line.size > MAX_OBJECT_BYTES || !is_gap_line(line.text))
         return scan_paragraph(reader, line, piece, err);
+    note_gap_line(reader, line.text);
+    *piece = (struct piece){OBJECT_GAP, line.size, 1};
     return true;
 }
 
@@ -198,21 +217,48 @@ static rpslsig_object *make_object(rpslsig_reader *reader, struct piece piece, r
 {
     /* Only a signer needs the bytes of what is refused for its size. */
     bool is_wanted = piece.kind != OBJECT_OVERSIZED || reader->flags & RPSLSIG_KEEP_GAPS;
-    struct span text = span_upto(unread(reader), is_wanted ? piece.size : 256);
+    struct span text = span_upto(unread(reader), is_wanted ? piece.size : OVERSIZED_START_BYTES);
     struct line line = first_line(text, reader->style);
     if (reader->style == LINES_LF && line.size > line.text.len && text.data[line.size - 1] == '\n')
         reader->newline = line.size - line.text.len == 2 ? "\r\n" : "\n";
     rpslsig_object model = {.kind = piece.kind,
                             .style = reader->style,
-                            .encoding =
-                                reader->flags & RPSLSIG_AS_UTF8 ? ENCODING_BYTES : reader->input.encoding,
+                            .encoding = reader->flags & RPSLSIG_AS_UTF8 ? ENCODING_BYTES
+                                                                        : reader->framing.input.encoding,
                             .newline = reader->newline,
-                            .line = reader->line};
+                            .line = reader->line,
+                            .change.operation = reader->follows_delete ? OPERATION_DELETE : OPERATION_NONE};
     return rpsl_object_like(&model, text, err);
+}
+
+static bool next_record(rpslsig_reader *reader, rpslsig_object **object, rpslsig_error *err)
+{
+    struct nrtm_record *record = &reader->framing.nrtm.record;
+    while (!record->is_ready && !reader->framing.ended)
+        if (!refill(reader, err))
+            return false;
+    if (!record->is_ready)
+        return true;
+    struct span text = buf_span(&record->text);
+    struct line first = first_line(text, LINES_LF);
+    rpslsig_object model = {.kind = text.len > MAX_OBJECT_BYTES ? OBJECT_OVERSIZED : OBJECT_TEXT,
+                            .newline = first.size == first.text.len + 2 ? "\r\n" : "\n",
+                            .line = record->line,
+                            .change = record->change};
+    *object = rpsl_object_like(
+        &model, model.kind == OBJECT_TEXT ? text : span_upto(text, OVERSIZED_START_BYTES), err);
+    *record = (struct nrtm_record){.text = record->text};
+    record->text.len = 0;
+    return *object != NULL;
 }
 
 static bool next_object(rpslsig_reader *reader, rpslsig_object **object, rpslsig_error *err)
 {
+    if (reader->framing.wrapping == WRAPPING_UNKNOWN &&
+        !framing_detect(&reader->framing, reader->patience, err))
+        return false;
+    if (framing_has_records(&reader->framing))
+        return next_record(reader, object, err);
     if (!reader->knows_style && !detect_style(reader, err))
         return false;
     while (!*object) {
@@ -226,6 +272,7 @@ static bool next_object(rpslsig_reader *reader, rpslsig_object **object, rpslsig
             if (!*object)
                 return false;
         }
+        reader->follows_delete &= piece.kind == OBJECT_GAP;
         reader->start += piece.size;
         reader->line += piece.lines;
     }
@@ -248,7 +295,7 @@ static rpslsig_reader *reader_new(struct input input, unsigned flags, rpslsig_er
 {
     rpslsig_reader *reader = malloc(sizeof *reader);
     if (reader)
-        *reader = (rpslsig_reader){.input = input, .flags = flags, .line = 1};
+        *reader = (rpslsig_reader){.framing = {.input = input, .flags = flags}, .flags = flags, .line = 1};
     else
         no_memory(err);
     return reader;
@@ -267,21 +314,34 @@ rpslsig_reader *rpslsig_reader_from_memory(const void *data, size_t size, unsign
     return reader_new((struct input){.fd = -1, .memory = span_of(size ? data : "", size)}, flags, err);
 }
 
+rpslsig_reader *reader_of_plain_text(struct span text, rpslsig_error *err)
+{
+    rpslsig_reader *reader = rpslsig_reader_from_memory(text.data, text.len, 0, err);
+    if (reader)
+        reader->framing.wrapping = WRAPPING_NONE;
+    return reader;
+}
+
+const char *rpslsig_reader_server_error(const rpslsig_reader *reader)
+{
+    return reader->server_error.reason ? reader->server_error.message : NULL;
+}
+
 uint64_t rpslsig_reader_position(const rpslsig_reader *reader)
 {
-    return reader->input.position;
+    return reader->framing.input.position;
 }
 
 bool rpslsig_reader_is_compressed(const rpslsig_reader *reader)
 {
-    return reader->input.is_compressed;
+    return reader->framing.input.is_compressed;
 }
 
 void rpslsig_reader_free(rpslsig_reader *reader)
 {
     if (!reader)
         return;
-    input_close(&reader->input);
+    framing_close(&reader->framing);
     buf_free(&reader->buffer);
     free(reader);
 }

@@ -11,13 +11,25 @@ static const struct span inet6num[] = {N("inet6num"), N("netname"), N("country")
 static const struct span route[] = {N("route"), N("origin"), N("holes"), N("member-of"), {0}};
 static const struct span route6[] = {N("route6"), N("origin"), N("holes"), N("member-of"), {0}};
 
+#define COMMON                                                                                       \
+    "descr remarks admin-c tech-c notify mnt-by mnt-lower changed created last-modified source org " \
+    "signature"
+#define OF_ROUTES                                                                                     \
+    "inject components aggr-bndry aggr-mtd export-comps pingable ping-hdl mnt-routes geoidx roa-uri " \
+    "rpki-ov-state"
+#define OF_NETWORKS                                                                                    \
+    "abuse-c sponsoring-org geofeed geoloc language prefixlen rev-srv mnt-routes mnt-domains mnt-irt " \
+    "assignment-size"
+#define OF_AUT_NUMS \
+    "abuse-c sponsoring-org status country import-via export-via default-via mnt-routes mnt-irt"
+
 static const struct rpsl_class signable[] = {
-    {N("route"), FAMILY_IPV4, KEY_PREFIX, true, route},
-    {N("route6"), FAMILY_IPV6, KEY_PREFIX, true, route6},
-    {N("inetnum"), FAMILY_IPV4, KEY_RANGE, false, inetnum},
-    {N("inet6num"), FAMILY_IPV6, KEY_PREFIX, false, inet6num},
-    {N("aut-num"), FAMILY_AS, KEY_NUMBER, false, aut_num},
-    {N("as-block"), FAMILY_AS, KEY_RANGE, false, as_block},
+    {N("route"), FAMILY_IPV4, KEY_PREFIX, true, route, OF_ROUTES},
+    {N("route6"), FAMILY_IPV6, KEY_PREFIX, true, route6, OF_ROUTES},
+    {N("inetnum"), FAMILY_IPV4, KEY_RANGE, false, inetnum, OF_NETWORKS},
+    {N("inet6num"), FAMILY_IPV6, KEY_PREFIX, false, inet6num, OF_NETWORKS},
+    {N("aut-num"), FAMILY_AS, KEY_NUMBER, false, aut_num, OF_AUT_NUMS},
+    {N("as-block"), FAMILY_AS, KEY_RANGE, false, as_block, "country"},
 };
 
 static const struct span other_classes[] = {
@@ -95,6 +107,22 @@ bool rpsl_is_class(struct span name)
         if (span_equal_nocase(name, other_classes[i]))
             return true;
     return false;
+}
+
+static bool is_among(struct span name, struct span names)
+{
+    for (struct span known; span_token(&names, " ", &known);)
+        if (span_equal_nocase(name, known))
+            return true;
+    return false;
+}
+
+bool rpsl_class_has(const struct rpsl_class *class, struct span attribute)
+{
+    for (const struct span *name = class->minimum; name->len; name++)
+        if (span_equal_nocase(attribute, *name))
+            return true;
+    return is_among(attribute, SPAN(COMMON)) || is_among(attribute, span_str(class->others));
 }
 
 unsigned rpsl_traits(struct span attribute)

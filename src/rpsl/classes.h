@@ -13,6 +13,7 @@ struct rpsl_class {
     enum key_shape shape;
     bool has_origin;
     const struct span *minimum; /* RFC 7909 4, in its order, without `signature`; ends with an empty name */
+    const char *others;         /* its further attributes, beyond those of every class */
 };
 
 enum {
@@ -27,10 +28,13 @@ enum {
 };
 
 #define SIGNATURE_NAME SPAN("signature")
+#define DELETE_NAME SPAN("delete")
 
 /* NULL for any other class. */
 const struct rpsl_class *rpsl_signable_class(struct span name);
 bool rpsl_is_class(struct span name);
+/* Whether RFC 2622, IRRd or the RIPE Database gives the class that attribute. */
+bool rpsl_class_has(const struct rpsl_class *class, struct span attribute);
 unsigned rpsl_traits(struct span attribute);
 
 #endif

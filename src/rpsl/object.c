@@ -12,8 +12,8 @@ rpslsig_object *rpsl_object_like(const rpslsig_object *model, struct span text, 
         no_memory(err);
         return NULL;
     }
-    *object = (rpslsig_object){{1, NULL},      model->kind, model->style, model->encoding,
-                               model->newline, model->line, text.len};
+    *object = (rpslsig_object){{1, NULL},      model->kind, model->style,  model->encoding,
+                               model->newline, model->line, model->change, text.len};
     memcpy(object->text, text.data, text.len);
     return object;
 }

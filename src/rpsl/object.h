@@ -9,6 +9,15 @@
 
 enum object_kind { OBJECT_TEXT, OBJECT_GAP, OBJECT_OVERSIZED };
 
+enum operation { OPERATION_NONE, OPERATION_ADD, OPERATION_DELETE };
+
+/* What the text around an object says of it. */
+struct change {
+    enum operation operation;
+    bool has_serial;
+    uint64_t serial;
+};
+
 struct rpslsig_object {
     struct shared shared;
     enum object_kind kind;
@@ -16,6 +25,7 @@ struct rpslsig_object {
     enum encoding encoding;
     const char *newline;
     uint64_t line;
+    struct change change;
     size_t size;
     uint8_t text[];
 };
@@ -47,6 +57,9 @@ struct rpsl {
     size_t count;
     size_t signature_count;
     bool has_key;
+    bool has_foreign_key; /* none of ours, but spelled as some registries do */
+    bool has_delete_line;
+    const uint8_t *indented_signature; /* a continuation line that looks like one, or NULL */
     struct rpsl_key key;
 };
 

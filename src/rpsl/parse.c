@@ -5,6 +5,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "rpsl/key.h"
+#include "rpsl/strays.h"
 
 /* The line is not quoted, since it may be a password. */
 static bool fail_on_line(const struct rpsl *rpsl, struct span line, const char *fault, rpslsig_error *err)
@@ -47,6 +48,40 @@ static void add_attribute(struct rpsl *rpsl, struct span name)
     rpsl->count = rpsl->index.len / sizeof attribute;
 }
 
+static bool is_quoted_printable(struct span text)
+{
+    return memmem(text.data, text.len, "v=3Drpki", strlen("v=3Drpki")) != NULL;
+}
+
+static bool fail_undecoded(rpslsig_error *err)
+{
+    return fail(err, RPSLSIG_MALFORMED_OBJECT,
+                "the text is still in a mail's quoted-printable; save it decoded, or pipe it through "
+                "\"python3 -m quopri -d\"");
+}
+
+static bool fail_on_stray_line(const struct rpsl *rpsl, struct span line, rpslsig_error *err)
+{
+    struct span before = span_upto(object_span(rpsl->object), (size_t)(line.data - rpsl->object->text));
+    if (is_quoted_printable(object_span(rpsl->object)) ||
+        (!rpsl->signature_count && (span_ends(before, SPAN("=\n")) || span_ends(before, SPAN("=\r\n")))))
+        return fail_undecoded(err);
+    return fail_on_line(rpsl, line, "is neither \"name: value\" nor an indented continuation", err);
+}
+
+static bool fail_headless(const struct rpsl *rpsl, rpslsig_error *err)
+{
+    struct span line = first_line(object_span(rpsl->object), rpsl->object->style).text;
+    if (line.len > 3 && line.data[0] == '*' && line.data[3] == ':')
+        return fail_on_line(
+            rpsl, line, "has a short name such as *rt:, which is what whois -F gives; query without -F", err);
+    if (attribute_name_of(span_trim(line)).len)
+        return fail_on_line(rpsl, line,
+                            "starts no object, since it is indented; move each attribute to the left margin",
+                            err);
+    return fail_on_line(rpsl, line, "starts no object: expected \"class: key\" at the left margin", err);
+}
+
 static bool index_attributes(struct rpsl *rpsl, rpslsig_error *err)
 {
     struct span rest = object_span(rpsl->object);
@@ -56,10 +91,14 @@ static bool index_attributes(struct rpsl *rpsl, rpslsig_error *err)
         struct span name = attribute_name_of(line.text);
         if (name.len) {
             add_attribute(rpsl, name);
+            rpsl->has_delete_line |= span_equal_nocase(name, DELETE_NAME);
             rpsl->signature_count += span_equal_nocase(name, SIGNATURE_NAME);
+            if (span_equal_nocase(name, SIGNATURE_NAME) && is_quoted_printable(span_upto(line.text, 40)))
+                return fail_undecoded(err);
         } else if (!continues_attribute(rest.data[0])) {
-            return fail_on_line(rpsl, line.text, "is neither \"name: value\" nor an indented continuation",
-                                err);
+            return fail_on_stray_line(rpsl, line.text, err);
+        } else if (span_starts_nocase(span_trim(line.text), SPAN("signature:"))) {
+            rpsl->indented_signature = line.text.data;
         }
         rest = span_from(rest, line.size);
     }
@@ -77,11 +116,12 @@ bool rpsl_parse(struct rpsl *rpsl, const rpslsig_object *object, rpslsig_error *
         return fail(err, RPSLSIG_LIMIT_EXCEEDED, "the object is larger than the limit of %zu MiB",
                     MAX_OBJECT_BYTES / MIB);
     if (!rpsl->class_name.len)
-        return fail_on_line(rpsl, first_line(object_span(object), object->style).text,
-                            "starts no object: expected \"class: key\" at the left margin", err);
+        return fail_headless(rpsl, err);
     add_attribute(rpsl, rpsl->class_name);
     if (!buf_ok(&rpsl->index, err))
         return false;
-    return !rpsl->class ||
-           (index_attributes(rpsl, err) && check_stray_bytes(rpsl, err) && rpsl_key_read(rpsl, err));
+    if (!rpsl->class)
+        return rpsl_check_nothing_hides(rpsl, err);
+    return index_attributes(rpsl, err) && check_stray_bytes(rpsl, err) && rpsl_key_read(rpsl, err) &&
+           rpsl_check_nothing_follows(rpsl, err);
 }

@@ -1,5 +1,6 @@
 /* A verdict as a line of text or JSON. */
 #include "base/json.h"
+#include "base/notation.h"
 #include "base/text.h"
 #include "canon/canon.h"
 #include "sig/verdict.h"
@@ -80,10 +81,39 @@ static const char *unless_empty(const char *text)
     return *text ? text : NULL;
 }
 
+static void write_json_part(struct buf *out, const char *name, const struct resource *resource)
+{
+    json_member(out, name);
+    buf_str(out, resource ? "\"" : "null");
+    if (resource) {
+        resource_write(out, *resource);
+        buf_byte(out, '"');
+    }
+}
+
+static void write_json_route(struct buf *out, const struct rpsl *rpsl)
+{
+    const struct resource *key = &rpsl->key.resource;
+    bool is_prefix =
+        rpsl->has_key && key->family != FAMILY_AS && range_prefix_length(key->family, key->range) >= 0;
+    write_json_part(out, "prefix", is_prefix ? key : NULL);
+    write_json_part(out, "origin", rpsl->has_key && rpsl->class->has_origin ? &rpsl->key.origin : NULL);
+}
+
+static void write_json_change(struct buf *out, const rpslsig_verdict *verdict)
+{
+    const struct change *change = &verdict->object->change;
+    if (verdict->is_deletion || change->operation)
+        json_string(out, "operation", verdict->is_deletion ? "delete" : "add");
+    if (change->has_serial)
+        json_number(out, "serial", change->serial);
+}
+
 void verdict_write_json(struct buf *out, const rpslsig_verdict *verdict)
 {
     json_string(out, "class", unless_empty(rpslsig_verdict_class(verdict)));
     json_string(out, "key", unless_empty(rpslsig_verdict_key(verdict)));
+    write_json_route(out, &verdict->rpsl);
     verdict_write_json_outcome(out, verdict->status, verdict->reason, rpslsig_verdict_message(verdict));
     json_open(out, "unsigned_attributes", '[');
     verdict_each_unsigned(verdict, write_json_name, out);
@@ -117,7 +147,7 @@ static void write_line(struct buf *out, const rpslsig_verdict *verdict, const ch
     if (*class) {
         buf_str(out, class);
         buf_str(out, *key ? " " : "");
-        buf_str(out, key);
+        route_key_write_spaced(out, span_str(key));
         buf_str(out, ": ");
     }
     verdict_write_outcome(out, verdict->status, verdict->reason, rpslsig_verdict_message(verdict));
@@ -131,6 +161,7 @@ char *rpslsig_verdict_format(const rpslsig_verdict *verdict, const char *file, u
         json_open(&out, NULL, '{');
         json_string(&out, "file", file);
         json_number(&out, "line", verdict->object->line);
+        write_json_change(&out, verdict);
         verdict_write_json(&out, verdict);
         buf_byte(&out, '}');
     } else {

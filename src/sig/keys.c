@@ -42,6 +42,8 @@ static const struct config_key command_keys[] = {
     {.name = "filter", .type = VALUE_FLAG, .rivals = OUTPUT_KEYS},
     {.name = "summary", .type = VALUE_FLAG, .rivals = "canonical explain filter submission"},
     {.name = "submission", .type = VALUE_FLAG, .rivals = "canonical explain filter summary"},
+    {.name = "keep", .type = VALUE_NAMES},
+    {.name = "quiet", .type = VALUE_FLAG},
     {.name = "previous", .type = VALUE_PATH},
     {.name = "issuer", .type = VALUE_PATH},
     {0},

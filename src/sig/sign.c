@@ -1,9 +1,11 @@
 /* Signing one object (RFC 7909 3.2). */
 #include <stdlib.h>
 
+#include "base/notation.h"
 #include "canon/canon.h"
 #include "rpsl/key.h"
 #include "rpsl/parse.h"
+#include "sig/advice.h"
 #include "sig/attribute.h"
 #include "sig/coverage.h"
 #include "sig/respell.h"
@@ -22,7 +24,7 @@ struct rpslsig_signed {
 };
 
 struct job {
-    const rpslsig_signer *signer;
+    rpslsig_signer *signer;
     struct rpsl rpsl;
     rpslsig_signed *result;
     struct buf names;       /* a= */
@@ -36,6 +38,11 @@ static bool add_note(rpslsig_signed *result, uint64_t line, const rpslsig_error 
         return true;
     result->note_lines[result->notes.count] = line;
     return names_add(&result->notes, span_str(note->message), err);
+}
+
+static bool take_advice(void *result, uint64_t line, const rpslsig_error *note, rpslsig_error *err)
+{
+    return add_note(result, line, note, err);
 }
 
 static void choose_names(struct job *job)
@@ -260,6 +267,7 @@ static bool sign(struct job *job, struct buf *text, rpslsig_error *err)
     const rpslsig_signer *signer = job->signer;
     choose_names(job);
     if (!buf_ok(&job->names, err) || (!signer->replaces && !collect_taken_names(job, err)) ||
+        !advise_on_signing(job->signer, &job->rpsl, (struct advisee){take_advice, job->result}, err) ||
         !prepare_text(job, text, err))
         return false;
     if (signer->ca) {
@@ -282,7 +290,10 @@ static bool record_refusal(struct job *job, rpslsig_error *err)
     rpslsig_error note;
     buf_lower(&label, span_upto(job->rpsl.class_name, MAX_NAME_BYTES));
     buf_str(&label, label.len ? " " : "");
-    rpsl_key_label(&label, &job->rpsl);
+    struct buf key = {0};
+    rpsl_key_label(&key, &job->rpsl);
+    route_key_write_spaced(&label, buf_span(&key));
+    buf_free(&key);
     error_set(&note, 0, "%s%snot signed: %s", buf_text(&label), label.len ? ": " : "", err->message);
     buf_free(&label);
     result->status = RPSLSIG_INVALID;
@@ -291,12 +302,14 @@ static bool record_refusal(struct job *job, rpslsig_error *err)
     return add_note(result, job->rpsl.object->line, &note, err);
 }
 
-static bool process(const rpslsig_signer *signer, const rpslsig_object *object, rpslsig_signed *result,
+static bool process(rpslsig_signer *signer, const rpslsig_object *object, rpslsig_signed *result,
                     rpslsig_error *err)
 {
     struct job job = {.signer = signer, .result = result};
     struct buf text = {0};
-    bool done = rpsl_parse(&job.rpsl, object, err) && (!job.rpsl.class || sign(&job, &text, err));
+    bool done = rpsl_parse(&job.rpsl, object, err) &&
+                advise_on_filtering(&job.rpsl, (struct advisee){take_advice, result}, err) &&
+                (!job.rpsl.class || sign(&job, &text, err));
     result->status = job.rpsl.class ? RPSLSIG_VALID : RPSLSIG_SKIPPED;
     done = done || (error_is_verdict(err) && record_refusal(&job, err));
     struct span outcome =

@@ -12,7 +12,8 @@ struct rpslsig_signer {
     /* or a CA that issues a certificate for each object. */
     struct one_time *ca;
 
-    struct buf extra_names; /* each with a + before it */
+    struct buf extra_names;                    /* each with a + before it */
+    atomic_bool has_doubted[MAX_SIGNED_NAMES]; /* for each of those */
     int64_t time;
     int64_t expires;
     bool replaces;

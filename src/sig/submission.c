@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "base/json.h"
+#include "input/reader.h"
 #include "rpsl/key.h"
 #include "rpsl/parse.h"
 #include "sig/replay.h"
@@ -78,7 +79,7 @@ static bool hides_an_object(struct span text, const rpslsig_object *object)
 static bool read_one(struct span text, rpslsig_object **object, rpslsig_error *err)
 {
     rpslsig_object *second = NULL;
-    rpslsig_reader *reader = rpslsig_reader_from_memory(text.data, text.len, 0, err);
+    rpslsig_reader *reader = reader_of_plain_text(text, err);
     *object = NULL;
     bool is_read =
         reader && rpslsig_reader_next(reader, 0, object, err) && rpslsig_reader_next(reader, 0, &second, err);
@@ -243,8 +244,8 @@ static bool hear_object(struct hearing *hearing, rpslsig_object *object, rpslsig
 static bool is_deletion(const struct hearing *hearing, const struct rpsl *rpsl)
 {
     const bool *has = hearing->submission->has;
-    return !has[RPSLSIG_SUBMISSION_CLASS] && !has[RPSLSIG_SUBMISSION_KEY] &&
-           rpsl_find(rpsl, SPAN("delete"), 0) < rpsl->count;
+    return !has[RPSLSIG_SUBMISSION_CLASS] && !has[RPSLSIG_SUBMISSION_KEY] && rpsl->has_delete_line &&
+           rpsl->class;
 }
 
 static bool hear(struct hearing *hearing, rpslsig_object *object, rpslsig_error *err)

@@ -28,6 +28,19 @@ const char *rpslsig_verdict_message(const rpslsig_verdict *verdict)
     return rpslsig_verdict_class(verdict) + verdict->message_at;
 }
 
+bool rpslsig_verdict_is_deletion(const rpslsig_verdict *verdict)
+{
+    return verdict->is_deletion;
+}
+
+bool rpslsig_verdict_met_outage(const rpslsig_verdict *verdict)
+{
+    for (size_t i = 0; verdict->status != RPSLSIG_VALID && i < verdict->signature_count; i++)
+        if (verdict->signatures[i].met_outage)
+            return true;
+    return false;
+}
+
 size_t rpslsig_verdict_signature_count(const rpslsig_verdict *verdict)
 {
     return verdict->signature_count;

@@ -15,12 +15,14 @@ struct rpslsig_signature {
     int64_t not_before;
     int64_t not_after;
     unsigned covers;
+    bool met_outage; /* its chain leads to an anchor that is unavailable or stale */
 };
 
 struct rpslsig_verdict {
     rpslsig_object *object;
     struct rpsl rpsl;
     enum coverage coverage;
+    bool is_deletion;
     rpslsig_status status;
     rpslsig_reason reason;
     struct buf strings; /* class, key and message, each with its NUL */
@@ -35,6 +37,7 @@ struct inspection {
     rpslsig_verifier *verifier;
     struct attempt attempt;
     struct policy policy;
+    bool is_of_stream; /* rather than of a submission, where the registry decides on deletions and keys */
 };
 
 rpslsig_verdict *verify_object(const struct inspection *inspection, rpslsig_object *object,

@@ -106,7 +106,8 @@ static bool configure(rpslsig_verifier *verifier, const rpslsig_config *config, 
     verifier->policy.required_names = verifier->rules[0].required_names;
     verifier->policy.horizon = rpslsig_config_number(config, "expires-within", 0);
     verifier->deadline_us = rpslsig_config_number(config, "deadline", DEFAULT_DEADLINE) * MICROSECONDS;
-    verifier->attempt = (struct attempt){clock_now_us(), NO_DEADLINE, true, 0};
+    verifier->attempt =
+        (struct attempt){.started_us = clock_now_us(), .deadline_us = NO_DEADLINE, .may_wait = true};
     return true;
 }
 
@@ -193,7 +194,7 @@ char *rpslsig_verifier_describe(const rpslsig_verifier *verifier, rpslsig_error 
 struct attempt verifier_new_attempt(const rpslsig_verifier *verifier)
 {
     return (struct attempt){clock_now_us(), clock_steady_us() + verifier->deadline_us, true,
-                            verifier->deadline_us / 4};
+                            verifier->deadline_us / 4, false};
 }
 
 rpslsig_batch *rpslsig_batch_new(const rpslsig_verifier *verifier, rpslsig_error *err)

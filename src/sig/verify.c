@@ -1,4 +1,5 @@
 /* From an object's signatures to its verdict. */
+#include <inttypes.h>
 #include <stdlib.h>
 
 #include "canon/canon.h"
@@ -119,6 +120,17 @@ static void conclude_from_signatures(rpslsig_verdict *verdict)
     write_signatures(verdict, failure);
 }
 
+static void conclude_unsigned(rpslsig_verdict *verdict)
+{
+    const struct rpsl *rpsl = &verdict->rpsl;
+    conclude(verdict, RPSLSIG_UNSIGNED, RPSLSIG_NO_REASON, "no signature attribute");
+    if (rpsl->indented_signature)
+        buf_printf(&verdict->strings,
+                   "; line %" PRIu64
+                   " is indented, so it continues the line before: move it to the left margin",
+                   rpsl_line_at(rpsl, rpsl->indented_signature));
+}
+
 static void name_object(rpslsig_verdict *verdict)
 {
     struct buf *out = &verdict->strings;
@@ -137,12 +149,20 @@ static bool judge(const struct inspection *inspection, rpslsig_verdict *verdict,
     if (!is_sound && !error_is_verdict(err))
         return false;
     name_object(verdict);
-    if (!is_sound)
+    const struct change *change = &verdict->object->change;
+    verdict->is_deletion =
+        inspection->is_of_stream &&
+        (change->operation ? change->operation == OPERATION_DELETE : rpsl->has_delete_line);
+    is_sound |= inspection->is_of_stream && rpsl->has_foreign_key && !rpsl->signature_count;
+    /* A stream's DEL is beyond doubt. A delete: line in text that we cannot read is not. */
+    if (verdict->is_deletion && (is_sound || change->has_serial))
+        conclude(verdict, RPSLSIG_SKIPPED, RPSLSIG_NO_REASON, "a deletion, which needs no signature");
+    else if (!is_sound)
         conclude(verdict, RPSLSIG_INVALID, err->reason, err->message);
     else if (!rpsl->class)
         conclude(verdict, RPSLSIG_SKIPPED, RPSLSIG_NO_REASON, "RFC 7909 does not sign this class");
     else if (!rpsl->signature_count)
-        conclude(verdict, RPSLSIG_UNSIGNED, RPSLSIG_NO_REASON, "no signature attribute");
+        conclude_unsigned(verdict);
     else if (check_signatures(inspection, verdict, err))
         conclude_from_signatures(verdict);
     else
@@ -169,8 +189,10 @@ rpslsig_verdict *verify_object(const struct inspection *inspection, rpslsig_obje
 rpslsig_verdict *rpslsig_verify(rpslsig_verifier *verifier, const rpslsig_batch *batch,
                                 rpslsig_object *object, unsigned flags, rpslsig_error *err)
 {
-    struct inspection inspection = {verifier, batch ? batch->attempt : verifier->attempt, verifier->policy};
+    struct inspection inspection = {verifier, batch ? batch->attempt : verifier->attempt, verifier->policy,
+                                    true};
     inspection.attempt.may_wait = !(flags & RPSLSIG_NO_WAIT);
+    inspection.attempt.waits_only_for_known = flags & RPSLSIG_KNOWN_SERVERS;
     return verify_object(&inspection, object, err);
 }
 

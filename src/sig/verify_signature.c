@@ -92,10 +92,10 @@ static bool check_against(const struct check *check, struct node *signer, rpslsi
         return key_fail_uncovered(check->rpsl, "the certificate", &signer->held, err);
     int64_t horizon = check->inspection->policy.horizon;
     if (horizon && now + horizon > signature->not_after)
-        return fail(err, RPSLSIG_EXPIRED, "%s at %s, sooner than --expires-within allows",
-                    signature->not_after == signature->fields.expires ? "the signature expires"
-                                                                      : "its chain expires",
-                    time_text(signature->not_after).text);
+        return fail(
+            err, RPSLSIG_EXPIRED, "it is still good, but %s at %s, sooner than --expires-within allows",
+            signature->not_after == signature->fields.expires ? "the signature expires" : "its chain expires",
+            time_text(signature->not_after).text);
     return true;
 }
 
@@ -174,8 +174,9 @@ static bool check_with_chain(struct check *check, rpslsig_error *err)
     rpslsig_signature *signature = check->signature;
     rpslsig_error fault;
     check->fault = &fault;
-    bool has_signer = best_signer_find(&inspection->verifier->validator, &inspection->attempt,
-                                       signature->fields.url, (struct appraiser){appraise, check}, err);
+    bool has_signer =
+        best_signer_find(&inspection->verifier->validator, &inspection->attempt, signature->fields.url,
+                         (struct appraiser){appraise, check}, &signature->met_outage, err);
     check->fault = NULL;
     if (has_signer && !check->is_valid)
         *err = fault;

@@ -11,6 +11,7 @@ struct contest {
     unsigned best_merit;
     bool is_best_the_last;
     bool is_settled;
+    bool met_outage;
     struct refusal refusal;
 };
 
@@ -47,11 +48,12 @@ static bool look(struct walk *walk, void *context)
     contest->is_settled = false;
     contest->refusal.error.reason = RPSLSIG_NO_REASON;
     chain_find_signer(walk, contest->url, (struct taker){appraise, contest}, &contest->refusal);
+    contest->met_outage = walk->met_outage;
     return contest->is_settled;
 }
 
 bool best_signer_find(const struct validator *validator, const struct attempt *attempt, struct span url,
-                      struct appraiser appraiser, rpslsig_error *err)
+                      struct appraiser appraiser, bool *met_outage, rpslsig_error *err)
 {
     struct contest contest;
     struct appraisal unused;
@@ -59,6 +61,7 @@ bool best_signer_find(const struct validator *validator, const struct attempt *a
     contest.appraiser = appraiser;
     contest.best = NULL;
     bool done = walk_run(validator, attempt, look, &contest, err);
+    *met_outage = done && !contest.best && contest.met_outage;
     if (done && !contest.best)
         *err = contest.refusal.error;
     done = done && contest.best &&

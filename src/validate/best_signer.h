@@ -16,8 +16,10 @@ struct appraiser {
     void *context;
 };
 
-/* Succeeds if any certificate at `url` is valid. The best is then the last that was appraised. */
+/* Succeeds if any certificate at `url` is valid. The best is then the last that was appraised. If none is,
+ * *met_outage tells whether an anchor that the chain leads to, or its own CRL or manifest, was not to be had.
+ */
 bool best_signer_find(const struct validator *validator, const struct attempt *attempt, struct span url,
-                      struct appraiser appraiser, rpslsig_error *err);
+                      struct appraiser appraiser, bool *met_outage, rpslsig_error *err);
 
 #endif

@@ -269,6 +269,7 @@ static bool try_anchors(struct search *search)
                      &refusal);
         if (!search->is_namesake)
             refusal_weigh(&search->refusal, refusal.ground, &refusal.error);
+        search->walk->met_outage |= !search->is_namesake && !search->has_offered;
         is_issuer |= !search->is_namesake || search->has_named_issuer;
     }
     return is_issuer;
@@ -289,6 +290,9 @@ static void try_compound_anchors(struct search *search, bool is_exhaustive)
         compound_offer(&compound);
         const struct refusal *telling =
             refusal_exists(&compound.of_issuer) ? &compound.of_issuer : &compound.unopened;
+        search->walk->met_outage |= refusal_exists(&compound.of_issuer) && !search->has_offered;
+        search->walk->met_outage |=
+            refusal_exists(telling) && search->refusal.error.reason == RPSLSIG_UNTRUSTED;
         /* A chain that seems to reach no anchor may reach this one. */
         if (search->refusal.error.reason == RPSLSIG_UNTRUSTED && refusal_exists(telling))
             search->refusal = *telling;

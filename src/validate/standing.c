@@ -86,6 +86,7 @@ static void get_point(struct hearing *hearing)
 
 static bool check_has_point(struct hearing *hearing)
 {
+    hearing->walk->met_outage |= !hearing->point && !hearing->issuer->issuer;
     if (!hearing->point)
         refusal_weigh(hearing->refusal, hearing->no_point.ground, &hearing->no_point.error);
     return hearing->point != NULL;

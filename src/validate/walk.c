@@ -7,6 +7,7 @@ static void start(struct walk *walk, bool is_second_look)
     walk->could_be_newer = false;
     walk->abort.reason = RPSLSIG_NO_REASON;
     walk->depth = 0;
+    walk->met_outage = false;
     memset(walk->work, 0, sizeof walk->work);
 }
 

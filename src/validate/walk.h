@@ -17,6 +17,7 @@ struct walk {
     const struct attempt *attempt;
     bool is_second_look;
     bool could_be_newer;
+    bool met_outage;     /* an anchor that signed part of the chain is unavailable or stale */
     rpslsig_error abort; /* once this has a reason, every search stops, and no result counts */
 
     struct span trail[MAX_CHAIN_DEPTH]; /* the issuers being looked for, to notice a loop */

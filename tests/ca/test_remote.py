@@ -149,7 +149,9 @@ def test_lost_resources_heal(joined):
     held, text = joined.classes["one"], sign(BOTH).out
     held.resources = "2001:db8::/32 AS64496"
     result = sync(code=1)
-    assert [entry["label"] for entry in result.json["affected"]] == [LABEL] and LABEL in result.err
+    assert [entry["label"] for entry in result.json["affected"]] == [
+        LABEL
+    ] and "192.0.2.0/24 AS64496 no longer" in result.err
     assert 'class "one" no longer holds 192.0.2.0/24' in result.err
     assert outcomes(joined.world.verify(text)) == ["overclaim", "valid"]
     for classes in ({}, {"one": Class(joined.world.ta, "")}):

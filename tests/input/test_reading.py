@@ -55,7 +55,7 @@ def test_passwords_are_never_shown(shared, signed):
         ("route: 2001:db8::/32\norigin: AS1\n", "not an IPv4 prefix"),
         ("route6: 192.0.2.0/24\norigin: AS1\n", "not an IPv6 prefix"),
         ("route: 192.0.2.0/24\norigin: 64496\n", "not an AS number"),
-        ("route: 192.0.2.0/24\norigin: AS1 AS2\n", "not an AS number"),
+        ("route: 192.0.2.0/24\norigin: AS1 AS2\n", "only one origin"),
         ("aut-num: AS4294967296\n", "not an AS number"),
         ("aut-num: AS1-AS2\n", "not a single AS number"),
         ("aut-num:\n", "not an AS number"),
@@ -65,7 +65,7 @@ def test_passwords_are_never_shown(shared, signed):
         (ROUTE + "remarks: a\rholes: 192.0.2.0/25\n", "line 5 has a stray carriage return"),
         (ROUTE + "remarks: a\0\n", "line 5 has a stray NUL"),
         (ROUTE + "holes : 192.0.2.0/25\n", "line 5 is neither"),
-        (ROUTE + "% comment\n", "line 5 is neither"),
+        (ROUTE + "% comment\nholes: x\n", "line 5 is neither"),
     ],
 )
 def test_malformed_objects(shared, text, words):

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from support.irrd import Databases, Irrd, MailSink
-from support.openssl_pki import Pki
+from support.openssl_pki import Pki, openssl
 from support.servers import RsyncDaemon
 
 SOURCES = ("TEST", "STRICT", "LAX")
@@ -18,6 +18,7 @@ def site():
         folder = Path(name)
         folder.chmod(0o755)
         (folder / "export").mkdir()
+        (folder / "nrtm4").mkdir()
         with Databases(folder) as databases, MailSink() as mail, RsyncDaemon(folder, folder / "pki/repo") as rsyncd:
             world = Pki(folder / "pki", rsyncd.base)
             config = folder / "rpslsig.conf"
@@ -27,6 +28,10 @@ def site():
             )
             sources = {source: {"authoritative": True, "keep_journal": True} for source in SOURCES}
             sources["TEST"].update(export_destination=str(folder / "export"), export_timer=2, nrtm_access_list="here")
+            key = openssl("genpkey", "-algorithm", "EC", "-pkeyopt", "ec_paramgen_curve:P-256").decode()
+            sources["LAX"].update(
+                nrtm4_server_private_key=key, nrtm4_server_local_path=str(folder / "nrtm4"), nrtm_access_list="here"
+            )
             with Irrd(folder / "registry", databases, mail, sources, RPSLSIG_CONFIG=str(config)) as irrd:
                 for source in SOURCES:
                     irrd.add_maintainer(source)

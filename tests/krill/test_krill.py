@@ -115,7 +115,7 @@ def test_more_and_fewer_resources(krill):
     assert [(entry["label"], entry["lost"]) for entry in result.json["affected"]] == [
         ("route 192.0.2.0/24AS64496", "192.0.2.0/24")
     ]
-    assert "route 192.0.2.0/24AS64496 no longer verifies" in result.err
+    assert "route 192.0.2.0/24 AS64496 no longer verifies" in result.err
     becomes(krill, text, "overclaim", "valid")
 
     krill.update("testbed", "elastic", RESOURCES)

@@ -13,6 +13,8 @@ def test_the_json_of_a_valid_route(shared):
         "line": 1,
         "class": "route",
         "key": "192.0.2.0/24AS64496",
+        "prefix": "192.0.2.0/24",
+        "origin": "AS64496",
         "status": "valid",
         "reason": None,
         "message": f"signed for 192.0.2.0/24 and AS64496 under anchor ta, until {stamp(NOW - HOUR + 2 * DAY)}",

@@ -29,4 +29,4 @@ def walk_through(heading, before=None, **variables):
         done = shell(block, **variables)
         assert done.returncode == 0, done.stdout + done.stderr
         output += done.stdout
-    return re.findall(r"^signed.txt:1: route \S+(?: AS\d+)? (.*?):", output, re.MULTILINE)
+    return re.findall(r"^signed.txt:1: route .*?: (.*?):", output, re.MULTILINE)

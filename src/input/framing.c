@@ -1,0 +1,129 @@
+#include "input/framing.h"
+
+#include <inttypes.h>
+
+#include "base/limits.h"
+#include "base/text.h"
+
+static bool fail_as_changes(rpslsig_error *err)
+{
+    return fail(err, RPSLSIG_IO,
+                "this is a list of changes (NRTM), not a set of objects; use a dump or an NRTMv4 snapshot");
+}
+
+static bool check_is_wanted(const struct framing *framing, rpslsig_error *err)
+{
+    static const char *const objections[] = {
+        [WRAPPING_REPLIES] =
+            "replies to IRRd's ! queries, whose lengths a signature would falsify; query without !",
+        [WRAPPING_PGP] = "a PGP clear-signed message, whose PGP signature a new line would break; sign the "
+                         "objects first, and the message after",
+        [WRAPPING_NRTM] = "an NRTM stream; sign the objects themselves, and submit those",
+        [WRAPPING_NRTM4] = "an NRTMv4 file; sign the objects themselves, and submit those",
+    };
+    if (framing->flags & RPSLSIG_KEEP_GAPS && framing->wrapping != WRAPPING_NONE)
+        return fail(err, RPSLSIG_IO, "this cannot be written back whole: it is %s",
+                    objections[framing->wrapping]);
+    return !(framing->flags & RPSLSIG_NO_CHANGES && framing->wrapping == WRAPPING_NRTM) ||
+           fail_as_changes(err);
+}
+
+bool framing_detect(struct framing *framing, enum patience patience, rpslsig_error *err)
+{
+    while (framing->wrapping == WRAPPING_UNKNOWN)
+        if (!input_read(&framing->input, patience, &framing->pending, err) ||
+            !wrapping_detect(buf_span(&framing->pending), framing->input.ended, &framing->wrapping, err))
+            return false;
+    if (framing->wrapping != WRAPPING_NONE && span_starts(buf_span(&framing->pending), UTF8_BOM))
+        framing->start = UTF8_BOM.len;
+    return check_is_wanted(framing, err);
+}
+
+static bool read_more(struct framing *framing, enum patience patience, rpslsig_error *err)
+{
+    struct buf *pending = &framing->pending;
+    if (framing->start) {
+        pending->len -= framing->start;
+        memmove(pending->data, pending->data + framing->start, pending->len);
+        framing->start = 0;
+    }
+    if (pending->len > MAX_RECORD_BYTES)
+        return fail(err, RPSLSIG_IO, "line %" PRIu64 " is longer than the limit of %zu MiB",
+                    framing->lines + 1, MAX_RECORD_BYTES / MIB);
+    return input_read(&framing->input, patience, pending, err);
+}
+
+/* Up to and including `end`, or failing that all that is left. Empty at the end of input. */
+static bool take_piece(struct framing *framing, uint8_t end, enum patience patience, struct span *piece,
+                       rpslsig_error *err)
+{
+    for (;;) {
+        struct span rest = span_from(buf_span(&framing->pending), framing->start);
+        framing->searched += span_find(span_from(rest, framing->searched), end);
+        if (framing->searched < rest.len || framing->input.ended) {
+            *piece = span_upto(rest, framing->searched + 1);
+            framing->start += piece->len;
+            framing->searched = 0;
+            return true;
+        }
+        if (!read_more(framing, patience, err))
+            return false;
+    }
+}
+
+static bool take_json(struct framing *framing, struct span piece, rpslsig_error *err)
+{
+    piece.len -= piece.len && piece.data[piece.len - 1] == RECORD_SEPARATOR;
+    if (framing->ended && !framing->nrtm.has_started)
+        return fail(err, RPSLSIG_IO, "the JSON is cut short; fetch the file again");
+    return nrtm4_take_json(&framing->nrtm, piece, framing->lines + 1, err) &&
+           (!(framing->flags & RPSLSIG_NO_CHANGES && framing->nrtm.is_delta) || fail_as_changes(err));
+}
+
+static bool unwrap(struct framing *framing, struct span piece, struct buf *out, rpslsig_error *err)
+{
+    if (framing->wrapping == WRAPPING_NRTM4)
+        return take_json(framing, piece, err);
+    struct line line = first_line(piece, LINES_LF);
+    if (framing->wrapping == WRAPPING_NRTM)
+        return nrtm_take_line(&framing->nrtm, line, framing->lines + 1, err);
+    return (framing->wrapping == WRAPPING_PGP ? unwrap_pgp(&framing->armour, line, out, err)
+                                              : unwrap_reply(&framing->replies, line, out, err)) &&
+           buf_ok(out, err);
+}
+
+static bool read_plain(struct framing *framing, enum patience patience, struct buf *out, rpslsig_error *err)
+{
+    bool done = true;
+    if (framing->pending.len) {
+        buf_add(out, buf_span(&framing->pending));
+        buf_free(&framing->pending);
+    } else if (!framing->input.ended) {
+        done = input_read(&framing->input, patience, out, err);
+    }
+    framing->ended = framing->input.ended;
+    return done && buf_ok(out, err);
+}
+
+bool framing_read(struct framing *framing, enum patience patience, struct buf *out, rpslsig_error *err)
+{
+    struct span piece;
+    if (framing->wrapping == WRAPPING_NONE)
+        return read_plain(framing, patience, out, err);
+    if (!take_piece(framing, framing->wrapping == WRAPPING_NRTM4 ? RECORD_SEPARATOR : '\n', patience, &piece,
+                    err))
+        return false;
+    framing->ended = !piece.len;
+    if (!unwrap(framing, piece, out, err))
+        return fail_in(err, "line %" PRIu64, framing->lines + 1);
+    for (size_t at; (at = span_find(piece, '\n')) < piece.len; piece = span_from(piece, at + 1))
+        framing->lines++;
+    return true;
+}
+
+void framing_close(struct framing *framing)
+{
+    input_close(&framing->input);
+    buf_free(&framing->pending);
+    buf_free(&framing->nrtm.record.text);
+}

@@ -1,0 +1,96 @@
+/* NRTMv4 snapshots and deltas (draft-ietf-grow-nrtm-v4 7 and 8). */
+#include <jansson.h>
+
+#include "input/nrtm.h"
+
+/* Empty unless it is a string. */
+static struct span member(const json_t *record, const char *name)
+{
+    const json_t *value = json_object_get(record, name);
+    return json_is_string(value) ? span_of(json_string_value(value), json_string_length(value)) : SPAN("");
+}
+
+static bool take_header(struct nrtm *nrtm, const json_t *header, rpslsig_error *err)
+{
+    json_int_t version = json_integer_value(json_object_get(header, "version"));
+    nrtm->is_delta = span_equal(member(header, "type"), SPAN("delta"));
+    if (json_integer_value(json_object_get(header, "nrtm_version")) != 4 || version < 1 ||
+        !(nrtm->is_delta || span_equal(member(header, "type"), SPAN("snapshot"))))
+        return fail(err, RPSLSIG_IO, "this JSON is not the header of an NRTMv4 snapshot or delta");
+    nrtm->serial = (uint64_t)version;
+    nrtm->has_started = true;
+    return true;
+}
+
+/* A deletion names only a class and a key, so those make its text. */
+static bool write_deleted(struct buf *out, struct span class, struct span key, rpslsig_error *err)
+{
+    const struct rpsl_class *signable = rpsl_signable_class(class);
+    if (!span_is_name(class) || !key.len ||
+        first_line(key, LINES_CR).size != first_line(key, LINES_CR).text.len)
+        return fail(err, RPSLSIG_IO, "this deletion lacks a plain object_class or primary_key");
+    size_t origin = signable && signable->has_origin ? span_find(key, '/') : key.len;
+    while (origin < key.len && !is_letter(key.data[origin]))
+        origin++;
+    buf_add(out, class);
+    buf_str(out, ": ");
+    buf_add(out, span_upto(key, origin));
+    buf_str(out, origin < key.len ? "\norigin: " : "");
+    buf_add(out, span_from(key, origin));
+    return true;
+}
+
+static bool is_white(uint8_t c)
+{
+    return is_blank(c) || c == '\r' || c == '\n';
+}
+
+/* As IRRd does before it parses. */
+static struct span stripped(struct span text)
+{
+    while (text.len && is_white(text.data[0]))
+        text = span_from(text, 1);
+    while (text.len && is_white(text.data[text.len - 1]))
+        text.len--;
+    return text;
+}
+
+static bool take_entry(struct nrtm *nrtm, const json_t *entry, rpslsig_error *err)
+{
+    struct nrtm_record *record = &nrtm->record;
+    struct span action = member(entry, "action");
+    struct span text = stripped(member(entry, "object"));
+    bool is_deletion = nrtm->is_delta && span_equal(action, SPAN("delete"));
+    if (!is_deletion && (!text.len || !span_equal(action, nrtm->is_delta ? SPAN("add_modify") : SPAN(""))))
+        return fail(err, RPSLSIG_IO, "this is no entry of an NRTMv4 %s",
+                    nrtm->is_delta ? "delta" : "snapshot");
+    if (!is_deletion)
+        buf_add(&record->text, text);
+    else if (!write_deleted(&record->text, member(entry, "object_class"), member(entry, "primary_key"), err))
+        return false;
+    buf_byte(&record->text, '\n');
+    if (nrtm->is_delta)
+        record->change = (struct change){is_deletion ? OPERATION_DELETE : OPERATION_ADD, true, nrtm->serial};
+    record->is_ready = true;
+    return buf_ok(&record->text, err);
+}
+
+bool nrtm4_take_json(struct nrtm *nrtm, struct span json, uint64_t line, rpslsig_error *err)
+{
+    json_error_t fault;
+    /* RFC 7464 2.1: separators may repeat. */
+    if (!json.len)
+        return true;
+    json_t *value =
+        json_loadb((const char *)json.data, json.len, JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &fault);
+    if (!value && json_error_code(&fault) == json_error_out_of_memory)
+        return no_memory(err);
+    if (!value)
+        return fail(err, RPSLSIG_IO, "the JSON is broken or cut short (%s); fetch the file again",
+                    fault.text);
+    nrtm->record.line = line;
+    bool is_header = !nrtm->has_started || json_object_get(value, "nrtm_version");
+    bool done = (is_header ? take_header : take_entry)(nrtm, value, err);
+    json_decref(value);
+    return done;
+}

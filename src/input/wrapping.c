@@ -1,0 +1,124 @@
+#include "input/wrapping.h"
+
+#include "base/text.h"
+#include "rpsl/line.h"
+
+#define WINDOW_BYTES ((size_t)64 * 1024)
+
+static const struct {
+    struct span magic;
+    const char *name;
+    const char *command;
+} packings[] = {
+    {SPAN_INIT("\xfd"
+               "7zXZ"),
+     "xz", "xz -dc FILE"},
+    {SPAN_INIT("\x28\xb5\x2f\xfd"), "zstd", "zstd -dc FILE"},
+    {SPAN_INIT("\x50\x2a\x4d\x18"), "zstd", "zstd -dc FILE"},
+    {SPAN_INIT("PK\x03\x04"), "zip", "unzip -p FILE"},
+    {SPAN_INIT("PK\x05\x06"), "zip", "unzip -p FILE"},
+    {SPAN_INIT("\x1f\x8b"), "gzip twice over", "gzip -dc FILE"},
+};
+
+static bool fail_packed(const char *name, const char *command, rpslsig_error *err)
+{
+    return fail(err, RPSLSIG_IO, "this is packed with %s; unpack it with \"%s\", and pipe that in", name,
+                command);
+}
+
+static bool check_not_packed(struct span start, rpslsig_error *err)
+{
+    for (size_t i = 0; i < COUNT(packings); i++)
+        if (span_starts(start, packings[i].magic))
+            return fail_packed(packings[i].name, packings[i].command, err);
+    if (span_starts(start, SPAN("BZh")) && start.len > 3 && is_digit(start.data[3]))
+        return fail_packed("bzip2", "bzip2 -dc FILE", err);
+    return true;
+}
+
+static bool starts_json(struct span line)
+{
+    if (line.data[0] != '[')
+        return line.data[0] == '{';
+    struct span rest = span_trim(span_from(line, 1));
+    return !rest.len || (rest.data[0] && strchr("{[\"]", rest.data[0]));
+}
+
+static bool check_not_markup(struct span line, rpslsig_error *err)
+{
+    bool is_html = span_starts_nocase(line, SPAN("<!doctype html")) || span_starts_nocase(line, SPAN("<h")) ||
+                   span_starts_nocase(line, SPAN("<body"));
+    if (line.data[0] == '<')
+        return fail(err, RPSLSIG_IO,
+                    "this is %s, not RPSL; it may be a server's error page, so check the download",
+                    is_html ? "HTML" : "XML or HTML");
+    if (starts_json(line))
+        return fail(err, RPSLSIG_IO,
+                    "this is JSON, not RPSL; of JSON, only NRTMv4 snapshots and deltas are read, so ask the "
+                    "server for text");
+    return true;
+}
+
+bool is_reply_header(struct span line)
+{
+    uint64_t length;
+    if (line.len == 1)
+        return line.data[0] == 'C' || line.data[0] == 'D' || line.data[0] == 'E' || line.data[0] == 'F';
+    return span_starts(line, SPAN("F ")) ||
+           (span_starts(line, SPAN("A")) && span_to_number(span_from(line, 1), INT64_MAX, &length));
+}
+
+bool is_client_line(struct span line)
+{
+    static const struct span starts[] = {
+        SPAN_INIT("Found a referral to "), SPAN_INIT("Using server "),     SPAN_INIT("Query string: "),
+        SPAN_INIT("Connecting to "),       SPAN_INIT("Trying "),           SPAN_INIT("Connected to "),
+        SPAN_INIT("Escape character is "), SPAN_INIT("Connection closed"),
+    };
+    for (size_t i = 0; i < COUNT(starts); i++)
+        if (span_starts(line, starts[i]))
+            return true;
+    return span_starts(line, SPAN("[")) && span_ends(span_trim(line), SPAN("]"));
+}
+
+bool is_server_error(struct span line)
+{
+    size_t marks = 0;
+    while (marks < line.len && line.data[marks] == '%')
+        marks++;
+    struct span text = span_trim(span_from(line, marks));
+    return marks && (span_starts_nocase(text, SPAN("error:")) || span_starts(text, SPAN("ERROR")));
+}
+
+/* Of one whole line; unknown for one that any kind of input may start with. */
+static enum wrapping wrapping_of(struct span line)
+{
+    if (span_starts(line, NRTM_START))
+        return WRAPPING_NRTM;
+    if (!span_trim(line).len || line.data[0] == '%' || line.data[0] == '#' || is_client_line(line))
+        return WRAPPING_UNKNOWN;
+    if (span_equal(span_trim(line), PGP_START))
+        return WRAPPING_PGP;
+    return is_reply_header(line) ? WRAPPING_REPLIES : WRAPPING_NONE;
+}
+
+bool wrapping_detect(struct span start, bool is_all, enum wrapping *wrapping, rpslsig_error *err)
+{
+    bool is_last_look = is_all || start.len >= WINDOW_BYTES;
+    struct span rest = span_from(start, span_starts(start, UTF8_BOM) ? UTF8_BOM.len : 0);
+    *wrapping = rest.len && rest.data[0] == RECORD_SEPARATOR ? WRAPPING_NRTM4 : WRAPPING_UNKNOWN;
+    if (!check_not_packed(start, err))
+        return false;
+    while (rest.len && *wrapping == WRAPPING_UNKNOWN) {
+        struct line line = first_line(rest, LINES_CR);
+        if (line.size == line.text.len && !is_last_look)
+            return true;
+        if (span_trim(line.text).len && !check_not_markup(span_trim(line.text), err))
+            return false;
+        *wrapping = wrapping_of(line.text);
+        rest = span_from(rest, line.size);
+    }
+    if (*wrapping == WRAPPING_UNKNOWN && is_last_look)
+        *wrapping = WRAPPING_NONE;
+    return true;
+}

@@ -1,0 +1,59 @@
+#include "rpsl/strays.h"
+
+#include <inttypes.h>
+
+static bool fail_run_together(const struct rpsl *rpsl, struct span name, rpslsig_error *err)
+{
+    return fail(err, RPSLSIG_MALFORMED_OBJECT,
+                "line %" PRIu64 " starts another object, %.*s, but lacks an empty line before it",
+                rpsl_line_at(rpsl, name.data), QUOTED(name));
+}
+
+/* Only after a signature: before it, registro.br puts aut-num and inetnum lines in each other's objects. */
+bool rpsl_check_nothing_follows(const struct rpsl *rpsl, rpslsig_error *err)
+{
+    for (size_t i = rpsl->signature_count ? rpsl_find(rpsl, SIGNATURE_NAME, 0) : rpsl->count; i < rpsl->count;
+         i++)
+        if (rpsl_is_class(rpsl_name(rpsl, i)))
+            return fail_run_together(rpsl, rpsl_name(rpsl, i), err);
+    return true;
+}
+
+static bool fail_not_first(const struct rpsl *rpsl, struct span name, rpslsig_error *err)
+{
+    if (rpsl_is_class(rpsl->class_name))
+        return fail_run_together(rpsl, name, err);
+    return fail(err, RPSLSIG_MALFORMED_OBJECT,
+                "line %" PRIu64 " has %.*s, which must be an object's first line, but %.*s comes before it",
+                rpsl_line_at(rpsl, name.data), QUOTED(name), QUOTED(rpsl->class_name));
+}
+
+bool rpsl_check_nothing_hides(struct rpsl *rpsl, rpslsig_error *err)
+{
+    struct span rest = object_span(rpsl->object);
+    struct span key_name = {0};
+    bool in_signature = false;
+    bool after_empty = false;
+    /* By the loosest reading, in which a CR ends a line too. */
+    for (struct line line; rest.len; rest = span_from(rest, line.size)) {
+        line = first_line(rest, LINES_CR);
+        struct span name = attribute_name_of(line.text);
+        const struct rpsl_class *class = name.len ? rpsl_signable_class(name) : NULL;
+        if ((class && class->has_origin) || (after_empty && rpsl_is_class(name)))
+            return fail_not_first(rpsl, name, err);
+        key_name = class && !key_name.len ? name : key_name;
+        in_signature = name.len ? span_equal_nocase(name, SIGNATURE_NAME) : in_signature;
+        after_empty |= !line.text.len;
+        rpsl->has_delete_line |= span_equal_nocase(name, DELETE_NAME);
+        /* An irt has a signature: of its own, which names a PGP key. */
+        if (!in_signature || !memmem(line.text.data, line.text.len, "rpkiv1", strlen("rpkiv1")))
+            continue;
+        if (key_name.len)
+            return fail_not_first(rpsl, key_name, err);
+        if (!rpsl_is_class(rpsl->class_name))
+            return fail(err, RPSLSIG_MALFORMED_OBJECT,
+                        "it has an RFC 7909 signature, but %.*s is no class; check the first line's spelling",
+                        QUOTED(rpsl->class_name));
+    }
+    return true;
+}

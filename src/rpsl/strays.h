@@ -1,0 +1,15 @@
+/*
+ * Objects that have run into one another, or hide behind another class's first line. Whoever reads the text
+ * next might see one that we never checked.
+ */
+#ifndef RPSL_STRAYS_H
+#define RPSL_STRAYS_H
+
+#include "rpsl/object.h"
+
+/* For a signable object whose attributes are indexed. */
+bool rpsl_check_nothing_follows(const struct rpsl *rpsl, rpslsig_error *err);
+/* For any other. It also notes a delete: line. */
+bool rpsl_check_nothing_hides(struct rpsl *rpsl, rpslsig_error *err);
+
+#endif

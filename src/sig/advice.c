@@ -1,0 +1,123 @@
+#include "sig/advice.h"
+
+#include <stdlib.h>
+
+#include "ca/tree.h"
+#include "canon/canon.h"
+#include "sig/attribute.h"
+
+#define FILTERED "# Filtered"
+
+bool advise_on_filtering(const struct rpsl *rpsl, struct advisee advisee, rpslsig_error *err)
+{
+    const rpslsig_object *object = rpsl->object;
+    const uint8_t *mark =
+        object->kind == OBJECT_TEXT ? memmem(object->text, object->size, FILTERED, strlen(FILTERED)) : NULL;
+    rpslsig_error note;
+    if (!mark)
+        return true;
+    error_set(&note, 0,
+              "the object is marked \"" FILTERED
+              "\", so submitting it would lose attributes; get it whole, as with whois -B");
+    return advisee.note(advisee.context, rpsl_line_at(rpsl, mark), &note, err);
+}
+
+/* Once for each name, however many objects lack it. */
+static bool advise_on_names(rpslsig_signer *signer, const struct rpsl *rpsl, struct advisee advisee,
+                            rpslsig_error *err)
+{
+    struct span names = buf_span(&signer->extra_names);
+    rpslsig_error note;
+    size_t index = 0;
+    for (struct span name; span_token(&names, "+", &name); index++) {
+        if (rpsl_class_has(rpsl->class, name) || rpsl_find(rpsl, name, 0) < rpsl->count ||
+            atomic_exchange(&signer->has_doubted[index], true))
+            continue;
+        error_set(&note, 0,
+                  "--attrs names %.*s, which neither this object nor the class %.*s has; check its spelling",
+                  QUOTED(name), QUOTED(rpsl->class->name));
+        if (!advisee.note(advisee.context, rpsl->object->line, &note, err))
+            return false;
+    }
+    return true;
+}
+
+/* The certificate of a signature that this signer made, to release. NULL for anyone else's. */
+static struct cert *own_cert(const rpslsig_signer *signer, struct span url, rpslsig_error *err)
+{
+    struct cert *cert = NULL;
+    err->reason = RPSLSIG_NO_REASON;
+    if (!signer->ca)
+        return span_equal(url, span_str(signer->url)) ? shared_retain(signer->cert) : NULL;
+    for (size_t i = 0; !cert && i < signer->ca->group.count; i++) {
+        const struct ca *ca = signer->ca->group.members[i];
+        struct buf file = {0};
+        if (span_starts(url, span_str(ca->settings[CA_SIGNERS_URL])) &&
+            tree_get(ca, path_format("%.*s", (int)url.len, (const char *)url.data).text, &file, err))
+            cert = cert_decode(buf_span(&file), err);
+        buf_free(&file);
+    }
+    return cert;
+}
+
+static bool still_fits(const struct rpsl *rpsl, const struct signature_fields *fields,
+                       const struct cert *cert, rpslsig_error *err)
+{
+    struct buf data = {0};
+    struct buf bytes = {0};
+    canon_signed_bytes(&data, rpsl, fields->names, fields->signed_part);
+    bool fits = buf_ok(&data, err) && signature_decode(fields, &bytes, err) &&
+                rsa_verify(cert->key, buf_span(&data), buf_span(&bytes), err);
+    buf_free(&data);
+    buf_free(&bytes);
+    return fits;
+}
+
+static bool leaves_out_a_required_name(const struct rpsl *rpsl, struct span names)
+{
+    for (const struct span *name = rpsl->class->minimum; name->len; name++)
+        if (!canon_names_have(names, *name) && rpsl_find(rpsl, *name, 0) < rpsl->count)
+            return true;
+    return false;
+}
+
+/* NULL if nothing is known to be wrong. Nothing is fetched, so another's signature is not checked in full. */
+static const char *fault_of(const rpslsig_signer *signer, const struct rpsl *rpsl,
+                            const struct signature_fields *fields, rpslsig_error *err)
+{
+    static const char *const killed =
+        "this signature no longer matches the object, so a registry's hook would refuse it";
+    struct cert *cert = own_cert(signer, fields->url, err);
+    const char *fault = cert ? "the object already has this signer's signature, and now gets a second" : NULL;
+    if (leaves_out_a_required_name(rpsl, fields->names) || (cert && !still_fits(rpsl, fields, cert, err)))
+        fault = killed;
+    else if (fields->expires < signer->time)
+        fault = "this signature has expired, so a registry's hook would refuse the object";
+    shared_release(cert);
+    return fault;
+}
+
+static bool advise_on_signature(const rpslsig_signer *signer, const struct rpsl *rpsl, size_t i,
+                                struct advisee advisee, rpslsig_error *err)
+{
+    struct signature_fields fields = {0};
+    rpslsig_error note;
+    err->reason = RPSLSIG_NO_REASON;
+    const char *fault = signature_parse(&fields, rpsl, i, err)
+                            ? fault_of(signer, rpsl, &fields, err)
+                            : "this signature is malformed, so a registry's hook would refuse the object";
+    buf_free(&fields.text);
+    if (error_is_abort(err) || !fault)
+        return !error_is_abort(err);
+    error_set(&note, 0, "%s; --replace drops the old signatures", fault);
+    return advisee.note(advisee.context, rpsl_line_at(rpsl, rpsl_name(rpsl, i).data), &note, err);
+}
+
+bool advise_on_signing(rpslsig_signer *signer, const struct rpsl *rpsl, struct advisee advisee,
+                       rpslsig_error *err)
+{
+    for (size_t i = 0; !signer->replaces && (i = rpsl_find(rpsl, SIGNATURE_NAME, i)) < rpsl->count; i++)
+        if (!advise_on_signature(signer, rpsl, i, advisee, err))
+            return false;
+    return advise_on_names(signer, rpsl, advisee, err);
+}

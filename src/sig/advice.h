@@ -1,0 +1,19 @@
+/* What a signer warns of: things that are no reason to refuse, but that the holder would regret. */
+#ifndef SIG_ADVICE_H
+#define SIG_ADVICE_H
+
+#include "rpsl/object.h"
+#include "sig/signer.h"
+
+struct advisee {
+    bool (*note)(void *context, uint64_t line, const rpslsig_error *note, rpslsig_error *err);
+    void *context;
+};
+
+/* For any object, signable or not. */
+bool advise_on_filtering(const struct rpsl *rpsl, struct advisee advisee, rpslsig_error *err);
+/* For an object that is about to be signed. */
+bool advise_on_signing(rpslsig_signer *signer, const struct rpsl *rpsl, struct advisee advisee,
+                       rpslsig_error *err);
+
+#endif
