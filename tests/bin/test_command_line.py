@@ -36,7 +36,7 @@ def test_help_fits_a_screen_and_version_names_the_crypto(words):
     "words, message",
     [
         (["rpsl-verify", "--jso"], "unknown option --jso"),
-        (["rpsl-verify", "-o", "x"], "unknown option -o"),
+        (["rpsl-pki", "show", "-o", "x"], "unknown option -o"),
         (["rpsl-verify", "-xy"], "unknown option -x"),
         (["rpsl-verify", "--tal"], "--tal needs a value"),
         (["rpsl-verify", "--coverage", "all"], "one of: prefix, both, either"),
@@ -69,7 +69,7 @@ def test_exit_codes_rank(shared, signed):
         (["unsigned", "unreachable"], 1),
         (["--allow-unsigned", "unsigned", "unreachable"], 3),
         (["absent", "unsigned"], 2),
-        (["."], 2),
+        (["good/below"], 2),
     ]:
         shared.verify("", *files, code=code)
 

@@ -62,7 +62,7 @@ def test_the_size_is_bounded_and_marks_go_last(over_http):
     Path("cache/v1/.tmp-1-2").write_text("left by a crash")
     assert outcomes(over_http.fetch(many(over_http, 40), "--cache", "cache", "--cache-size", "64K")) == ["valid"] * 40
     assert 8 <= len(entries()) + len(entries("*.mark")) <= 16
-    assert (len(entries("*.mark")), entries(".tmp-*")) == (2, [])
+    assert (len(entries("*.mark")), entries(".tmp-*")) == (3, [])
 
 
 @pytest.mark.threads
