@@ -252,17 +252,14 @@ def hook() -> None:
 def krill_signing() -> None:
     write("part", dumps.routes(1000))
     with Krill(Path("krill-signing").resolve()) as krill:
-        for engine, build in ENGINES.items():
-            krill.join(engine, EVERYTHING.replace(",", " "))
-            call(
-                [build / "bin/rpsl-pki", "init", "--ca", f"local-{engine}", "--parent", "ta", "--resources", EVERYTHING]
-            )
-            remote, local = (
-                call([build / "bin/rpsl-sign", "--ca", ca, "--tls-ca", krill.tls], "part")
-                for ca in (engine, f"local-{engine}")
-            )
-            detail = f"{remote:.1f} and {local:.1f} s"
-            report(f"1,000 objects under Krill / a local CA, {engine}", remote / local, "", True, detail)
+        krill.join("remote", EVERYTHING.replace(",", " "))
+        call([BUILD / "bin/rpsl-pki", "init", "--ca", "local", "--parent", "ta", "--resources", EVERYTHING])
+        remote, local = (
+            call([BUILD / "bin/rpsl-sign", "--ca", ca, "--tls-ca", krill.tls], "part") for ca in ("remote", "local")
+        )
+    report(
+        "Signing 1,000 objects under Krill / a local CA", remote / local, "", True, f"{remote:.1f} and {local:.1f} s"
+    )
 
 
 def krill_sync() -> None:

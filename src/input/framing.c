@@ -14,10 +14,8 @@ static bool fail_as_changes(rpslsig_error *err)
 static bool check_is_wanted(const struct framing *framing, rpslsig_error *err)
 {
     static const char *const objections[] = {
-        [WRAPPING_REPLIES] =
-            "replies to IRRd's ! queries, whose lengths a signature would falsify; query without !",
-        [WRAPPING_PGP] = "a PGP clear-signed message, whose PGP signature a new line would break; sign the "
-                         "objects first, and the message after",
+        [WRAPPING_REPLIES] = "replies to IRRd's ! queries, which state their length; query without !",
+        [WRAPPING_PGP] = "a PGP clear-signed message; sign the objects first, and the message after",
         [WRAPPING_NRTM] = "an NRTM stream; sign the objects themselves, and submit those",
         [WRAPPING_NRTM4] = "an NRTMv4 file; sign the objects themselves, and submit those",
     };

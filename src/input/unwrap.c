@@ -16,7 +16,7 @@ static bool pass_reply_text(struct replies *replies, struct line line, struct bu
 
 bool unwrap_reply(struct replies *replies, struct line line, struct buf *out, rpslsig_error *err)
 {
-    struct span text = line.text;
+    struct span text = span_trim(line.text);
     if (!line.size)
         return !replies->needs_end || fail(err, RPSLSIG_IO, "a reply is cut short; ask the server again");
     if (replies->left)
@@ -29,7 +29,7 @@ bool unwrap_reply(struct replies *replies, struct line line, struct buf *out, rp
     } else if (span_starts(text, SPAN("A")) && is_reply_header(text)) {
         (void)span_to_number(span_from(text, 1), INT64_MAX, &replies->left);
         replies->needs_end = true;
-        replies->counts_crlf_as_one = line.size == text.len + 2;
+        replies->counts_crlf_as_one = line.size == line.text.len + 2;
     } else if (span_starts(text, SPAN("F")) && is_reply_header(text)) {
         /* As the server would have said it to a whois query. */
         buf_str(out, "%% ERROR:");

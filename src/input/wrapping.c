@@ -99,7 +99,7 @@ static enum wrapping wrapping_of(struct span line)
         return WRAPPING_UNKNOWN;
     if (span_equal(span_trim(line), PGP_START))
         return WRAPPING_PGP;
-    return is_reply_header(line) ? WRAPPING_REPLIES : WRAPPING_NONE;
+    return !is_blank(line.data[0]) && is_reply_header(span_trim(line)) ? WRAPPING_REPLIES : WRAPPING_NONE;
 }
 
 bool wrapping_detect(struct span start, bool is_all, enum wrapping *wrapping, rpslsig_error *err)
@@ -111,11 +111,14 @@ bool wrapping_detect(struct span start, bool is_all, enum wrapping *wrapping, rp
         return false;
     while (rest.len && *wrapping == WRAPPING_UNKNOWN) {
         struct line line = first_line(rest, LINES_CR);
-        if (line.size == line.text.len && !is_last_look)
+        if (line.size == rest.len && rest.data[rest.len - 1] != '\n' && !is_last_look)
             return true;
         if (span_trim(line.text).len && !check_not_markup(span_trim(line.text), err))
             return false;
         *wrapping = wrapping_of(line.text);
+        if (*wrapping > WRAPPING_NONE && line.size < rest.len && rest.data[line.size - 1] == '\r')
+            return fail(err, RPSLSIG_IO,
+                        "lines end in CR alone, which no server or mail sends; turn each into an LF");
         rest = span_from(rest, line.size);
     }
     if (*wrapping == WRAPPING_UNKNOWN && is_last_look)

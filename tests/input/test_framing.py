@@ -91,6 +91,8 @@ def test_a_deletion_is_never_printed(shared, signed):
         (replies(ROUTE)[:-2], "reply is cut short"),
         (replies(ROUTE).replace("TEST", "TESTS"), "longer than its A line says"),
         (replies(ROUTE).replace("C\n", "holes: x\nC\n"), "does not end in C"),
+        (replies(ROUTE).replace("\n", " \n"), "longer than its A line says"),
+        (clearsigned(ROUTE).replace("\n", "\r"), "CR alone"),
         (replies(ROUTE) + ROUTE, "in none of them"),
         (clearsigned(ROUTE)[:-30], "PGP message is cut short"),
         (clearsigned(ROUTE).replace("Comment", "route"), "within PGP's armour"),
