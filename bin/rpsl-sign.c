@@ -120,14 +120,6 @@ static int sign_into(struct run *run, int first, int end, const char *target)
     return staging_close(file, target) ? code : EXIT_TROUBLE;
 }
 
-static bool is_same_file(const char *a, const char *b)
-{
-    struct stat one;
-    struct stat other;
-    return a && b && stat(a, &one) == 0 && stat(b, &other) == 0 && one.st_dev == other.st_dev &&
-           one.st_ino == other.st_ino;
-}
-
 /* In PEM, or in DER, whose first bytes are not text. */
 static bool holds_key_or_certificate(const char *path)
 {
@@ -154,7 +146,7 @@ static const char *objection(const struct run *run, const char *output)
             return "--in-place needs the names of regular files";
     }
     if (output && (holds_key_or_certificate(output) ||
-                   is_same_file(output, rpslsig_config_get(invocation->config, "passphrase-file"))))
+                   cli_is_same_file(output, rpslsig_config_get(invocation->config, "passphrase-file"))))
         return "--output names a private key, a certificate or the passphrase, which is never overwritten";
     return NULL;
 }
@@ -244,29 +236,20 @@ static int sign_all(struct run *run, const char *output)
                   : sign_to_stream(run, (struct destination){.file = stdout, .name = "standard output"});
 }
 
-static bool add_path(void *paths, const char *path)
-{
-    char *copy = strdup(path);
-    if (!copy)
-        cli_out_of_memory();
-    bytes_add(paths, (const char *)&copy, sizeof copy);
-    return true;
-}
-
 /* Puts each folder's files in its place. The invocation then points into `paths`. */
-static bool expand_folders(struct invocation *invocation, struct bytes *paths)
+static bool expand_folders(struct invocation *invocation, struct paths *paths)
 {
     for (int i = 0; i < invocation->file_count; i++) {
-        size_t before = paths->size;
-        if (!each_input_file(invocation->files[i], add_path, paths))
+        size_t before = paths->count;
+        if (!paths_add_input(paths, invocation->files[i]))
             return false;
-        if (paths->size == before) {
+        if (paths->count == before) {
             cli_say("%s: the folder has no files", invocation->files[i]);
             return false;
         }
     }
-    invocation->files = (void *)paths->data;
-    invocation->file_count = (int)(paths->size / sizeof(char *));
+    invocation->files = paths->items;
+    invocation->file_count = (int)paths->count;
     return true;
 }
 
@@ -290,11 +273,9 @@ int main(int argc, char **argv)
     cli_start("rpsl-sign");
     struct invocation invocation = cli_parse(&(struct command){help, options}, argc, argv);
     struct run run = {.invocation = &invocation};
-    struct bytes paths = {0};
+    struct paths paths = {0};
     int code = expand_folders(&invocation, &paths) ? run_command(&run) : EXIT_TROUBLE;
-    for (size_t i = 0; i < paths.size / sizeof(char *); i++)
-        free(((char **)(void *)paths.data)[i]);
-    bytes_free(&paths);
+    paths_free(&paths);
     rpslsig_signer_free(run.signer);
     rpslsig_config_free(invocation.config);
     return cli_finish(code);

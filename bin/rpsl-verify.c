@@ -59,7 +59,8 @@ struct run {
     enum view view;
     struct filter filter;
     struct destination destination;
-    struct sink input_total; /* of the argument at hand */
+    struct task *tasks; /* one for each file of the argument at hand, then one with no file */
+    bool has_missed_a_file;
     bool is_quiet;
     unsigned format_flags;
     bool allows_unsigned;
@@ -75,7 +76,6 @@ static bool is_failure(const struct run *run, rpslsig_status status)
 static void count(const struct run *run, struct sink *sink, rpslsig_status status)
 {
     sink->objects++;
-    sink->signable += status != RPSLSIG_SKIPPED;
     if (is_failure(run, status))
         sink->exit_code = worse_exit_code(sink->exit_code, exit_code_of(status));
 }
@@ -96,6 +96,7 @@ static bool print_canonical(const struct task *task, rpslsig_object *object, uns
         sink_take_message(sink, cli_message("%s:%" PRIu64 ": %s", task->file, rpslsig_object_line(object),
                                             bytes ? "no signature attribute" : err->message));
     count(run, sink, bytes ? status : RPSLSIG_INVALID);
+    sink->signable += status != RPSLSIG_SKIPPED;
     rpslsig_free(bytes);
     return true;
 }
@@ -146,9 +147,7 @@ static bool verify(const struct task *task, rpslsig_object *object, unsigned fla
     rpslsig_status status = rpslsig_verdict_status(verdict);
     bool done = true;
     count(run, sink, status);
-    /* Input that only deletes is no empty answer. */
-    sink->signable +=
-        status == RPSLSIG_SKIPPED && rpslsig_verdict_is_deletion(verdict) && !run->filter.output;
+    sink->signable += rpslsig_verdict_is_signable(verdict);
     sink->outages += rpslsig_verdict_met_outage(verdict);
     bool has_line = !run->is_quiet || is_failure(run, status);
     if (run->view == VIEW_FILTER) {
@@ -164,32 +163,72 @@ static bool verify(const struct task *task, rpslsig_object *object, unsigned fla
     return done;
 }
 
-static bool verify_file(void *context, const char *path)
+/* Reading last run's result from the same folder would keep its objects alive for ever. */
+static bool is_own_output(const struct run *run, const struct task *task, const char *argument)
 {
-    struct run *run = context;
-    rpslsig_error err;
-    struct sink total = {.exit_code = EXIT_TROUBLE};
-    struct task task = {.file = path,
-                        .fd = cli_open(path),
-                        .jobs = run->jobs,
-                        .destination = run->destination,
-                        .work = run->view == VIEW_CANONICAL ? print_canonical : verify,
-                        .context = run,
-                        .prefers_known_servers = run->batch != NULL};
-    if (task.fd >= 0 && !(task.reader = rpslsig_reader_from_fd(
-                              task.fd, run->view == VIEW_FILTER ? RPSLSIG_NO_CHANGES : 0, &err)))
-        cli_fail(&err);
-    if (task.reader)
-        total = pipeline_run(&task);
-    const char *server_error = task.reader ? rpslsig_reader_server_error(task.reader) : NULL;
+    return strcmp(task->file, argument) != 0 && cli_is_same_file(task->file, run->filter.output);
+}
+
+/* The first from `task` on that can be opened, or NULL. */
+static const struct task *open_from(struct run *run, struct task *task)
+{
+    for (; task->file; task++) {
+        rpslsig_error err;
+        task->fd = cli_open(task->file);
+        if (task->fd >= 0 && !(task->reader = rpslsig_reader_from_fd(
+                                   task->fd, run->view == VIEW_FILTER ? RPSLSIG_NO_CHANGES : 0, &err)))
+            cli_out_of_memory();
+        if (task->reader)
+            return task;
+        run->has_missed_a_file = true;
+    }
+    return NULL;
+}
+
+static void close_task(struct run *run, struct task *task)
+{
+    const char *server_error = rpslsig_reader_server_error(task->reader);
     if (server_error) {
-        cli_say("%s: the server says: %s", path, server_error);
+        cli_say("%s: the server says: %s", task->file, server_error);
         run->filter.has_doubtful_input = true;
     }
-    sink_add_counts(&run->input_total, &total);
-    rpslsig_reader_free(task.reader);
-    cli_close(task.fd);
-    return !run->destination.file || !ferror(run->destination.file);
+    rpslsig_reader_free(task->reader);
+    task->reader = NULL;
+    cli_close(task->fd);
+}
+
+static const struct task *next_task(const struct task *finished)
+{
+    struct run *run = finished->context;
+    struct task *task = run->tasks + (finished - run->tasks);
+    close_task(run, task);
+    return open_from(run, task + 1);
+}
+
+static struct sink verify_argument(struct run *run, const char *argument, const struct paths *files)
+{
+    run->tasks = calloc(files->count + 1, sizeof *run->tasks);
+    if (!run->tasks)
+        cli_out_of_memory();
+    struct task *end = run->tasks;
+    for (size_t i = 0; i < files->count; i++) {
+        struct task task = {.file = files->items[i],
+                            .jobs = run->jobs,
+                            .destination = run->destination,
+                            .work = run->view == VIEW_CANONICAL ? print_canonical : verify,
+                            .context = run,
+                            .prefers_known_servers = run->batch != NULL,
+                            .next = next_task};
+        if (!is_own_output(run, &task, argument))
+            *end++ = task;
+    }
+    const struct task *first = open_from(run, run->tasks);
+    struct sink total = first ? pipeline_run(first) : (struct sink){0};
+    for (struct task *task = run->tasks; task < end; task++)
+        if (task->reader)
+            close_task(run, task);
+    free(run->tasks);
+    return total;
 }
 
 static struct sink verify_inputs(struct run *run, const struct invocation *invocation)
@@ -197,15 +236,18 @@ static struct sink verify_inputs(struct run *run, const struct invocation *invoc
     struct sink total = {0};
     for (int i = 0;
          i < cli_input_count(invocation) && !(run->destination.file && ferror(run->destination.file)); i++) {
-        const char *path = cli_input(invocation, i);
-        run->input_total = (struct sink){0};
-        if (!each_input_file(path, verify_file, run))
-            run->input_total.exit_code = EXIT_TROUBLE;
-        if (!run->input_total.signable && run->input_total.exit_code != EXIT_TROUBLE) {
-            cli_say("%s: " NO_SIGNABLE_OBJECT, path);
+        const char *argument = cli_input(invocation, i);
+        struct paths files = {0};
+        run->has_missed_a_file = !paths_add_input(&files, argument);
+        struct sink part = verify_argument(run, argument, &files);
+        paths_free(&files);
+        if (run->has_missed_a_file)
+            part.exit_code = EXIT_TROUBLE;
+        if (!part.signable && part.exit_code != EXIT_TROUBLE) {
+            cli_say("%s: " NO_SIGNABLE_OBJECT, argument);
             run->filter.has_doubtful_input = true;
         }
-        sink_add_counts(&total, &run->input_total);
+        sink_add_counts(&total, &part);
     }
     return total;
 }

@@ -178,6 +178,8 @@ const char *rpslsig_verdict_message(const rpslsig_verdict *verdict);
 /* Class and key are empty where the text has none. */
 const char *rpslsig_verdict_class(const rpslsig_verdict *verdict);
 const char *rpslsig_verdict_key(const rpslsig_verdict *verdict);
+/* Whether its class is one that can be signed, whatever else is wrong with it. */
+bool rpslsig_verdict_is_signable(const rpslsig_verdict *verdict);
 /* Whether the input removes the object, rather than states it. */
 bool rpslsig_verdict_is_deletion(const rpslsig_verdict *verdict);
 /* Whether it failed because a trust anchor that it needs is itself unavailable or stale. */

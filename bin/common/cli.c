@@ -8,6 +8,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "progress.h"
@@ -233,4 +234,12 @@ struct invocation cli_parse(const struct command *command, int argc, char **argv
     rpslsig_config_on_warning(config, warn, NULL);
     rpslsig_config_on_passphrase(config, ask_passphrase, NULL);
     return (struct invocation){config, argv + optind, argc - optind};
+}
+
+bool cli_is_same_file(const char *a, const char *b)
+{
+    struct stat one;
+    struct stat other;
+    return a && b && stat(a, &one) == 0 && stat(b, &other) == 0 && one.st_dev == other.st_dev &&
+           one.st_ino == other.st_ino;
 }

@@ -52,6 +52,8 @@ void cli_close(int fd);
 /* With no files, that is standard input. */
 int cli_input_count(const struct invocation *invocation);
 const char *cli_input(const struct invocation *invocation, int index);
+/* False if either is NULL, or does not exist. */
+bool cli_is_same_file(const char *a, const char *b);
 unsigned cli_jobs(const rpslsig_config *config);
 
 rpslsig_passphrase_fn ask_passphrase;

@@ -12,8 +12,7 @@ static int is_shown(const struct dirent *entry)
     return entry->d_name[0] != '.';
 }
 
-static bool visit_entry(const char *folder, const char *name, bool (*visit)(void *context, const char *path),
-                        void *context)
+static bool add_entry(struct paths *paths, const char *folder, const char *name)
 {
     char *path;
     struct stat own;
@@ -25,23 +24,45 @@ static bool visit_entry(const char *folder, const char *name, bool (*visit)(void
         cli_fail_errno(path);
     /* A link to a folder could lead in a circle, and a pipe could block. */
     else if (S_ISDIR(own.st_mode) || S_ISREG(target.st_mode))
-        done = each_input_file(path, visit, context);
+        done = paths_add_input(paths, path);
     free(path);
     return done;
 }
 
-bool each_input_file(const char *path, bool (*visit)(void *context, const char *path), void *context)
+static void add(struct paths *paths, const char *path)
+{
+    /* The array doubles whenever the count reaches a power of two. */
+    if ((paths->count & (paths->count - 1)) == 0) {
+        char **items = realloc(paths->items, (paths->count ? paths->count * 2 : 1) * sizeof *items);
+        if (!items)
+            cli_out_of_memory();
+        paths->items = items;
+    }
+    if (!(paths->items[paths->count++] = strdup(path)))
+        cli_out_of_memory();
+}
+
+void paths_free(struct paths *paths)
+{
+    for (size_t i = 0; i < paths->count; i++)
+        free(paths->items[i]);
+    free(paths->items);
+}
+
+bool paths_add_input(struct paths *paths, const char *path)
 {
     struct stat info;
     struct dirent **entries = NULL;
-    if (strcmp(path, "-") == 0 || stat(path, &info) != 0 || !S_ISDIR(info.st_mode))
-        return visit(context, path);
+    if (strcmp(path, "-") == 0 || stat(path, &info) != 0 || !S_ISDIR(info.st_mode)) {
+        add(paths, path);
+        return true;
+    }
     int count = scandir(path, &entries, is_shown, alphasort);
     bool done = count >= 0;
     if (!done)
         cli_fail_errno(path);
     for (int i = 0; i < count; i++) {
-        done = done && visit_entry(path, entries[i]->d_name, visit, context);
+        done = done && add_entry(paths, path, entries[i]->d_name);
         free(entries[i]);
     }
     free(entries);

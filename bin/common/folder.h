@@ -3,10 +3,16 @@
 #define COMMON_FOLDER_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
-/* Calls `visit` for each regular file below a folder, by name, leaving out names that start with a dot; for
- * any other path, just once. Stops when that returns false. Says why, and gives false, if a folder cannot be
- * read. */
-bool each_input_file(const char *path, bool (*visit)(void *context, const char *path), void *context);
+struct paths {
+    char **items;
+    size_t count;
+};
+
+/* Adds each regular file below a folder, by name, leaving out names that start with a dot; or any other path
+ * as it is. Says why, and gives false, if a folder cannot be read. */
+bool paths_add_input(struct paths *paths, const char *path);
+void paths_free(struct paths *paths);
 
 #endif

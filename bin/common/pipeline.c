@@ -19,6 +19,7 @@
 /* An object that waits for a server. */
 struct deferred {
     struct deferred *next;
+    const struct task *task;
     rpslsig_object *object;
     struct segment *segment;
     size_t bytes;
@@ -35,7 +36,8 @@ struct server {
 
 struct pipeline {
     const struct task *task;
-    pthread_mutex_t reading; /* guards the reader and `has_ended`; taken before `lock` */
+    pthread_mutex_t reading; /* guards the next two, and the reader; taken before `lock` */
+    const struct task *current;
     bool has_ended;
 
     pthread_mutex_t lock;
@@ -53,6 +55,7 @@ struct pipeline {
 };
 
 struct batch {
+    const struct task *task;
     rpslsig_object *objects[MAX_BATCH];
     size_t count;
     size_t limit; /* grows while objects are quick, so that slow ones are still shared out */
@@ -100,10 +103,10 @@ static struct server *enqueue(struct pipeline *pipeline, struct deferred *item, 
 /* With the lock held, which it lets go of while it waits for the server. */
 static void serve(struct pipeline *pipeline, struct server *server)
 {
-    const struct task *task = pipeline->task;
     server->is_served = true;
     pipeline->slow_fetchers += server->is_slow;
     for (struct deferred *item; (item = server->first);) {
+        const struct task *task = item->task;
         bool is_wanted = !pipeline->sequence.is_stopped;
         rpslsig_error err;
         pthread_mutex_unlock(&pipeline->lock);
@@ -195,6 +198,7 @@ static void defer(struct pipeline *pipeline, struct batch *batch, rpslsig_object
     struct deferred *item = calloc(1, sizeof *item);
     if (!item)
         cli_out_of_memory();
+    item->task = batch->task;
     item->object = object;
     rpslsig_object_text(object, &item->bytes);
     item->bytes += sizeof *item + 2 * sizeof(struct segment);
@@ -225,7 +229,7 @@ static void set_starved(struct pipeline *pipeline, bool is_starved)
 /* Waits for the first object only. */
 static void read_objects(struct pipeline *pipeline, struct batch *batch)
 {
-    rpslsig_reader *reader = pipeline->task->reader;
+    rpslsig_reader *reader = batch->task->reader;
     for (size_t bytes = 0, size; batch->count < batch->limit && bytes < MAX_BATCH_BYTES; bytes += size) {
         rpslsig_object **object = &batch->objects[batch->count];
         bool is_read = rpslsig_reader_next(reader, RPSLSIG_NO_WAIT, object, &batch->failure);
@@ -251,6 +255,7 @@ static bool take_batch(struct pipeline *pipeline, struct batch *batch)
     pthread_mutex_lock(&pipeline->reading);
     bool has_more = !pipeline->has_ended;
     if (has_more) {
+        const struct task *task = batch->task = pipeline->current;
         read_objects(pipeline, batch);
         pthread_mutex_lock(&pipeline->lock);
         while (pipeline->deferred_bytes > MAX_DEFERRED_BYTES)
@@ -258,7 +263,11 @@ static bool take_batch(struct pipeline *pipeline, struct batch *batch)
         batch->segment = sequence_insert(&pipeline->sequence, NULL);
         pipeline->has_ended = pipeline->has_ended || pipeline->sequence.is_stopped;
         progress_show(&pipeline->progress, pipeline->sequence.total.objects,
-                      rpslsig_reader_position(pipeline->task->reader));
+                      rpslsig_reader_position(task->reader));
+        if (pipeline->has_ended && !batch->has_failed && !pipeline->sequence.is_stopped && task->next) {
+            pipeline->current = task->next(task);
+            pipeline->has_ended = !pipeline->current;
+        }
         pthread_mutex_unlock(&pipeline->lock);
     }
     pthread_mutex_unlock(&pipeline->reading);
@@ -267,7 +276,7 @@ static bool take_batch(struct pipeline *pipeline, struct batch *batch)
 
 static void run_batch(struct pipeline *pipeline, struct batch *batch)
 {
-    const struct task *task = pipeline->task;
+    const struct task *task = batch->task;
     double started = seconds_now();
     for (size_t i = 0; i < batch->count; i++) {
         struct sink *sink = &batch->segment->sink;
@@ -321,6 +330,7 @@ struct sink pipeline_run(const struct task *task)
     FILE *file = task->destination.file;
     struct pipeline pipeline = {
         .task = task,
+        .current = task,
         .reading = PTHREAD_MUTEX_INITIALIZER,
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .changed = PTHREAD_COND_INITIALIZER,

@@ -21,6 +21,9 @@ struct task {
     /* If set, a call with RPSLSIG_KNOWN_SERVERS comes between those two. Threads are kept free for these
      * calls, so that no number of dead hosts can hold them up. */
     bool prefers_known_servers;
+    /* If set, it gives the task to go on with once this one's reader has ended, or NULL. The two may differ
+     * only in `file`, `fd` and `reader`, and both must last until pipeline_run() returns. */
+    const struct task *(*next)(const struct task *finished);
 };
 
 /* Gives the sum of the sinks' counts, and the worst of their exit codes. */

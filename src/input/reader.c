@@ -36,7 +36,8 @@ struct rpslsig_reader {
     bool mid_line;
     struct paragraph drained;
 
-    bool follows_delete;        /* a delete: line stands before it, in the same paragraph */
+    bool follows_delete; /* a delete: line stands before it, in the same paragraph */
+    bool follows_object; /* the paragraph started with one, so its author could have written the rest */
     rpslsig_error server_error; /* the first, if it has a reason */
 
     bool has_failed;
@@ -102,11 +103,24 @@ static bool peek_line(rpslsig_reader *reader, size_t offset, size_t limit, struc
     }
 }
 
+/* To IRRd, a CR within a comment ends that. */
+static bool may_hide_attribute(struct span line)
+{
+    for (size_t at; (at = span_find(line, '\r')) < line.len;) {
+        line = span_from(line, at + 1);
+        if (attribute_name_of(line).len)
+            return true;
+    }
+    return false;
+}
+
 static bool is_gap_line(struct span line)
 {
+    if (may_hide_attribute(line))
+        return false;
     struct span name = attribute_name_of(line);
     if (name.len)
-        return rpsl_traits(name) & TRAIT_SUBMISSION;
+        return rpsl_traits(name) & TRAIT_SUBMISSION || (line.data[0] == 'W' && is_client_line(line));
     /* Some dumps close with "EOF", and DOS files with Ctrl-Z. */
     return !span_trim(line).len || line.data[0] == '%' || line.data[0] == '#' ||
            span_equal(line, SPAN("EOF")) || (line.len == 1 && line.data[0] == DOS_END) ||
@@ -172,7 +186,8 @@ static bool scan_paragraph(rpslsig_reader *reader, struct line line, struct piec
         seen.size += line.size;
         seen.lines++;
         /* IRRd reads on past a % line, so it is dropped only where no more of the object follows. */
-        if (!paragraph.after_blank && !(seen.lines > 1 && line.text.data[0] == '%'))
+        if (!paragraph.after_blank &&
+            !(seen.lines > 1 && line.text.data[0] == '%' && !may_hide_attribute(line.text)))
             *piece = seen;
         if (!peek_line(reader, seen.size, MAX_OBJECT_BYTES, &line, err))
             return false;
@@ -184,7 +199,8 @@ static void note_gap_line(rpslsig_reader *reader, struct span line)
 {
     reader->follows_delete =
         line.len && (reader->follows_delete || span_equal_nocase(attribute_name_of(line), DELETE_NAME));
-    if (!reader->server_error.reason && is_server_error(line))
+    reader->follows_object &= line.len > 0;
+    if (!reader->server_error.reason && !reader->follows_object && is_server_error(line))
         error_set(&reader->server_error, RPSLSIG_IO, "%.*s", (int)span_upto(line, 200).len,
                   (const char *)line.data);
 }
@@ -272,6 +288,7 @@ static bool next_object(rpslsig_reader *reader, rpslsig_object **object, rpslsig
             if (!*object)
                 return false;
         }
+        reader->follows_object |= piece.kind != OBJECT_GAP;
         reader->follows_delete &= piece.kind == OBJECT_GAP;
         reader->start += piece.size;
         reader->line += piece.lines;

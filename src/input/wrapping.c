@@ -1,6 +1,7 @@
 #include "input/wrapping.h"
 
 #include "base/text.h"
+#include "rpsl/classes.h"
 #include "rpsl/line.h"
 
 #define WINDOW_BYTES ((size_t)64 * 1024)
@@ -71,9 +72,16 @@ bool is_reply_header(struct span line)
 bool is_client_line(struct span line)
 {
     static const struct span starts[] = {
-        SPAN_INIT("Found a referral to "), SPAN_INIT("Using server "),     SPAN_INIT("Query string: "),
-        SPAN_INIT("Connecting to "),       SPAN_INIT("Trying "),           SPAN_INIT("Connected to "),
-        SPAN_INIT("Escape character is "), SPAN_INIT("Connection closed"),
+        SPAN_INIT("Found a referral to "),
+        SPAN_INIT("Using server "),
+        SPAN_INIT("Query string: "),
+        SPAN_INIT("Connecting to "),
+        SPAN_INIT("Trying "),
+        SPAN_INIT("Connected to "),
+        SPAN_INIT("Escape character is "),
+        SPAN_INIT("Connection closed"),
+        SPAN_INIT("Connection to "),
+        SPAN_INIT("Warning: RIPE flags used "),
     };
     for (size_t i = 0; i < COUNT(starts); i++)
         if (span_starts(line, starts[i]))
@@ -90,8 +98,7 @@ bool is_server_error(struct span line)
     return marks && (span_starts_nocase(text, SPAN("error:")) || span_starts(text, SPAN("ERROR")));
 }
 
-/* Of one whole line; unknown for one that any kind of input may start with. */
-static enum wrapping wrapping_of(struct span line)
+static enum wrapping wrapping_of(struct span line, bool *has_preamble)
 {
     if (span_starts(line, NRTM_START))
         return WRAPPING_NRTM;
@@ -99,11 +106,18 @@ static enum wrapping wrapping_of(struct span line)
         return WRAPPING_UNKNOWN;
     if (span_equal(span_trim(line), PGP_START))
         return WRAPPING_PGP;
-    return !is_blank(line.data[0]) && is_reply_header(span_trim(line)) ? WRAPPING_REPLIES : WRAPPING_NONE;
+    if (rpsl_is_class(attribute_name_of(line)))
+        return WRAPPING_NONE;
+    if (!*has_preamble && !is_blank(line.data[0]) && is_reply_header(span_trim(line)))
+        return WRAPPING_REPLIES;
+    /* Such as a mail's headers, or the words of a client that we do not know. */
+    *has_preamble = true;
+    return WRAPPING_UNKNOWN;
 }
 
 bool wrapping_detect(struct span start, bool is_all, enum wrapping *wrapping, rpslsig_error *err)
 {
+    bool has_preamble = false;
     bool is_last_look = is_all || start.len >= WINDOW_BYTES;
     struct span rest = span_from(start, span_starts(start, UTF8_BOM) ? UTF8_BOM.len : 0);
     *wrapping = rest.len && rest.data[0] == RECORD_SEPARATOR ? WRAPPING_NRTM4 : WRAPPING_UNKNOWN;
@@ -113,9 +127,9 @@ bool wrapping_detect(struct span start, bool is_all, enum wrapping *wrapping, rp
         struct line line = first_line(rest, LINES_CR);
         if (line.size == rest.len && rest.data[rest.len - 1] != '\n' && !is_last_look)
             return true;
-        if (span_trim(line.text).len && !check_not_markup(span_trim(line.text), err))
+        if (!has_preamble && span_trim(line.text).len && !check_not_markup(span_trim(line.text), err))
             return false;
-        *wrapping = wrapping_of(line.text);
+        *wrapping = wrapping_of(line.text, &has_preamble);
         if (*wrapping > WRAPPING_NONE && line.size < rest.len && rest.data[line.size - 1] == '\r')
             return fail(err, RPSLSIG_IO,
                         "lines end in CR alone, which no server or mail sends; turn each into an LF");

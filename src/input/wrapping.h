@@ -1,6 +1,6 @@
 /*
- * What the input is wrapped in. Only its start decides that, so no line further on can turn a plain dump
- * into something else.
+ * What the input is wrapped in. Only what precedes the first object decides that, so no line further on can
+ * turn a plain dump into something else.
  */
 #ifndef INPUT_WRAPPING_H
 #define INPUT_WRAPPING_H

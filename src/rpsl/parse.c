@@ -85,10 +85,15 @@ static bool fail_headless(const struct rpsl *rpsl, rpslsig_error *err)
 static bool index_attributes(struct rpsl *rpsl, rpslsig_error *err)
 {
     struct span rest = object_span(rpsl->object);
+    bool after_blank = false;
     rest = span_from(rest, first_line(rest, rpsl->object->style).size);
     while (rest.len) {
         struct line line = first_line(rest, rpsl->object->style);
         struct span name = attribute_name_of(line.text);
+        /* In NRTM it is one record, but written out it would be two objects. */
+        if (after_blank && rpsl_is_class(name))
+            return fail_on_line(rpsl, line.text, "starts another object after a line of white space", err);
+        after_blank = !name.len && !span_trim(line.text).len;
         if (name.len) {
             add_attribute(rpsl, name);
             rpsl->has_delete_line |= span_equal_nocase(name, DELETE_NAME);

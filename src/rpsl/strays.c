@@ -34,15 +34,18 @@ bool rpsl_check_nothing_hides(struct rpsl *rpsl, rpslsig_error *err)
     struct span key_name = {0};
     bool in_signature = false;
     bool after_empty = false;
+    bool after_blank = false;
     /* By the loosest reading, in which a CR ends a line too. */
     for (struct line line; rest.len; rest = span_from(rest, line.size)) {
         line = first_line(rest, LINES_CR);
         struct span name = attribute_name_of(line.text);
         const struct rpsl_class *class = name.len ? rpsl_signable_class(name) : NULL;
-        if ((class && class->has_origin) || (after_empty && rpsl_is_class(name)))
+        if ((class && (class->has_origin || rpsl_is_class(rpsl->class_name))) ||
+            ((after_empty || after_blank) && rpsl_is_class(name)))
             return fail_not_first(rpsl, name, err);
         key_name = class && !key_name.len ? name : key_name;
         in_signature = name.len ? span_equal_nocase(name, SIGNATURE_NAME) : in_signature;
+        after_blank = !span_trim(line.text).len;
         after_empty |= !line.text.len;
         rpsl->has_delete_line |= span_equal_nocase(name, DELETE_NAME);
         /* An irt has a signature: of its own, which names a PGP key. */

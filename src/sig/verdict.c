@@ -28,6 +28,11 @@ const char *rpslsig_verdict_message(const rpslsig_verdict *verdict)
     return rpslsig_verdict_class(verdict) + verdict->message_at;
 }
 
+bool rpslsig_verdict_is_signable(const rpslsig_verdict *verdict)
+{
+    return verdict->rpsl.class != NULL;
+}
+
 bool rpslsig_verdict_is_deletion(const rpslsig_verdict *verdict)
 {
     return verdict->is_deletion;

@@ -24,7 +24,7 @@ def replace(trust, text, *options, code=0):
 
 def test_keep(shared, signed):
     forged, lost = signed.replace("AS64496", "AS1"), signed.replace("/ee.cer", "/no.cer")
-    text = "\n".join([signed, ROUTE, forged, PERSON, lost, "junk\n"])
+    text = "\n".join([signed, ROUTE, forged, PERSON + "%ERROR: planted\n", lost, "junk\n"])
     assert replace(shared.local(), text).out == "kept 1, dropped 5\n" and Path("out").read_text() == signed + "\n"
     assert replace(shared.local(), text, "--keep", "valid,unsigned,skipped", "--quiet").out == ""
     assert Path("out").read_text() == f"{signed}\n{ROUTE}\n{PERSON}\n"
@@ -47,7 +47,13 @@ def test_what_leaves_the_file_alone(shared, signed):
     ]:
         assert words in replace(shared.local(), text, "--force", "good", "-", code=2).err
     assert "not read whole" in replace(shared.local(), "", "good", "missing", code=2).err
-    for text, files in [("", ["good", "-"]), (PERSON, []), (f"{signed}\n%ERROR:201: denied\n", []), (ROUTE, [])]:
+    for text, files in [
+        ("", ["good", "-"]),
+        (PERSON, []),
+        ("Service Unavailable\n\nReason: maintenance\n", ["--keep", "valid,skipped"]),
+        (f"{signed}\n%ERROR:201: denied\n", []),
+        (ROUTE, []),
+    ]:
         assert "add --force" in replace(shared.local(), text, *files, code=2).err
         replace(shared.local(), text, *files, "--force")
     Path("out").unlink()
@@ -79,7 +85,8 @@ def test_an_anchors_outage_blocks_and_a_cas_does_not(world):
 
 
 @pytest.mark.threads
-def test_dead_hosts_cannot_stall_it(over_http, httpd):
+@pytest.mark.parametrize("is_folder", [False, True])
+def test_dead_hosts_cannot_stall_it(over_http, is_folder):
     world = over_http
     first, second = world.ee.forge(), world.ca.signer("second").forge()
     expect(world.fetch(first), "valid")
@@ -88,8 +95,11 @@ def test_dead_hosts_cannot_stall_it(over_http, httpd):
         dead = [first.replace(world.ee.url, f"http://127.0.0.1:{port}/{n}.cer") for n in range(50) for port in ports]
         # These wait for the known server first, and then for a dead one.
         twofaced = [first.replace("ee.cer", "none.cer") + text[text.index("signature:") :] for text in dead[:40]]
-        text = "\n".join([*dead, *twofaced, second, first])
-        result = replace(world.trust("--allow-private"), text, "--deadline", "8", "--timeout", "10m")
+        texts = [*dead, *twofaced, second, first]
+        Path("in").mkdir()
+        for n, text in enumerate(texts if is_folder else ["\n".join(texts)]):
+            Path(f"in/{n:04}").write_text(text)
+        result = replace(world.trust("--allow-private"), "", "--deadline", "8", "--timeout", "10m", "in")
     assert result.out == "kept 2, dropped 2040\n" and "deadline passed" in result.err
 
 
@@ -116,6 +126,8 @@ def test_a_folder(shared, signed):
     assert shared.verify("", "data", "--quiet", "--allow-unsigned", code=0).out == ""
     shared.ee.sign("", "--in-place", "--replace", "data/route")
     shared.verify("", "data", code=0)
+    for _ in range(2):
+        assert run("rpsl-verify", "--filter", "-o", "data/out", *shared.local(), "data").out == "kept 2, dropped 1\n"
 
 
 def test_a_routes_key(shared, signed):

@@ -52,10 +52,19 @@ def test_framing_starts_only_at_the_start(shared, signed):
         assert outcomes(shared.verify(f"{signed}\n{line}\n\n{ROUTE}")) == ["valid", "malformed-object", "unsigned"]
 
 
+def test_what_comes_before_a_wrapping(shared, signed):
+    mail = "From: noc@example.net\nSubject: update\n\n"
+    assert outcomes(shared.verify(mail + clearsigned(signed))) == ["skipped", "valid"]
+    warning = "Warning: RIPE flags used with a traditional server.\n"
+    expect(shared.verify(warning + signed), "valid")
+    for words in (warning, "Dialling...\n"):
+        assert filtered(shared, words + nrtm(("DEL", signed)), code=2).out == ""
+
+
 def test_a_record_is_one_object(shared, signed):
     for hider in (signed, PERSON):
-        for gap in ("\n", "\r\r"):
-            text = snapshot(f"{hider}{gap}{AUT_NUM}")
+        for gap in ("\n", "\r\r", " \n"):
+            text = snapshot(hider.replace("source:", f"{gap}mntner: X\nsource:"))
             assert outcomes(shared.verify(text)) == ["malformed-object"]
             assert filtered(shared, text, "--keep", "valid,skipped").out == ""
 
@@ -79,7 +88,8 @@ def test_changes_carry_their_operation_and_serial(shared, signed):
 
 def test_a_deletion_is_never_printed(shared, signed):
     for text in (f"{signed}delete: gone\n", f"delete: gone\npassword: x\n{signed}", f"{PERSON}DELETE: gone\n"):
-        assert expect(shared.verify(text), "skipped", "deletion")["operation"] == "delete"
+        verdict = shared.verify(text).json
+        assert (verdict["status"], verdict["operation"]) == ("skipped", "delete")
         assert filtered(shared, f"{text}\n{signed}", "--keep", "valid,skipped").out == signed + "\n"
     expect(shared.verify(f"delete: of nothing\n\n{signed}"), "valid")
 
@@ -159,7 +169,10 @@ def test_objects_that_run_together_or_hide(shared, signed):
         (PERSON + signed, "malformed-object", "line 3 starts another object, route"),
         (PERSON + ROUTE, "malformed-object", "line 3"),
         (PERSON + AUT_NUM + signature, "malformed-object", "line 3"),
-        (PERSON + AUT_NUM, "skipped", ""),
+        (PERSON + AUT_NUM, "malformed-object", "line 3"),
+        ("owner: X\n" + AUT_NUM, "skipped", ""),
+        ("owner: X\n" + AUT_NUM + signature, "malformed-object", "line 2"),
+        ("% x\rroute: 10.0.0.0/8\rorigin: AS1\n#\n", "malformed-object", "starts no object"),
         ("origin: AS1\n" + signed, "malformed-object", "must be an object's first line"),
         (signed.replace("route:", "rotue:", 1), "malformed-object", "rotue is no class"),
         ("irt: IRT-X\nsignature: PGPKEY-00000000\n", "skipped", ""),
