@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from support.openssl_pki import MANIFEST, NOW
-from support.run import HOUR, command, expect, pki, run, stamp
+from support.run import HOUR, IS_SANITIZED, command, expect, pki, run, stamp
 
 
 @pytest.mark.parametrize("level", ["ta", "ca"])
@@ -156,6 +156,7 @@ def test_a_manifest_from_before_an_issuer_cannot_unlist_that_either(world):
     expect(world.verify(newcomer.signer("its").forge()), "stale", "newer than its issuer's manifest")
 
 
+@pytest.mark.skipif(IS_SANITIZED, reason="a sanitizer cannot start within the memory that rsync is allowed")
 def test_a_newer_manifest_that_another_process_sees_meanwhile_counts(over_rsync, monkeypatch):
     """The other process runs between our reading the manifest and our getting its CRL."""
     world, text = over_rsync, over_rsync.ee.forge()
