@@ -303,7 +303,8 @@ char *rpslsig_submission_decide(const rpslsig_submission *submission, rpslsig_ve
         .submission = submission,
         .inspection = {verifier,
                        batch ? batch->attempt : verifier_new_attempt(verifier),
-                       {.coverage = verifier->policy.coverage}},
+                       {.coverage = verifier->policy.coverage},
+                       false},
         .decision = RPSLSIG_ACCEPT,
     };
     struct buf out = {0};
