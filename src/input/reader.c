@@ -116,8 +116,6 @@ static bool may_hide_attribute(struct span line)
 
 static bool is_gap_line(struct span line)
 {
-    if (may_hide_attribute(line))
-        return false;
     struct span name = attribute_name_of(line);
     if (name.len)
         return rpsl_traits(name) & TRAIT_SUBMISSION || (line.data[0] == 'W' && is_client_line(line));
@@ -222,7 +220,7 @@ static bool scan(rpslsig_reader *reader, struct piece *piece, rpslsig_error *err
         piece->size = UTF8_BOM.len;
         return true;
     }
-    if (line.size > MAX_OBJECT_BYTES || !is_gap_line(line.text))
+    if (line.size > MAX_OBJECT_BYTES || !is_gap_line(line.text) || may_hide_attribute(line.text))
         return scan_paragraph(reader, line, piece, err);
     note_gap_line(reader, line.text);
     *piece = (struct piece){OBJECT_GAP, line.size, 1};

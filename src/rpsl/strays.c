@@ -36,8 +36,9 @@ bool rpsl_check_nothing_hides(struct rpsl *rpsl, rpslsig_error *err)
     bool after_empty = false;
     bool after_blank = false;
     /* By the loosest reading, in which a CR ends a line too. */
+    enum line_style style = span_has(rest, '\r') ? LINES_CR : LINES_LF;
     for (struct line line; rest.len; rest = span_from(rest, line.size)) {
-        line = first_line(rest, LINES_CR);
+        line = first_line(rest, style);
         struct span name = attribute_name_of(line.text);
         const struct rpsl_class *class = name.len ? rpsl_signable_class(name) : NULL;
         if ((class && (class->has_origin || rpsl_is_class(rpsl->class_name))) ||
