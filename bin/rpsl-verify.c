@@ -167,25 +167,48 @@ static bool verify(const struct task *task, rpslsig_object *object, unsigned fla
     return done;
 }
 
-static void skim(const struct task *task, struct sink *sink)
-{
-    const struct run *run = task->context;
-    const char *class;
-    rpslsig_status status;
-    for (uint64_t objects; (objects = rpslsig_reader_skip_unsigned(task->reader, &class, &status));) {
-        count(run, sink, status, objects);
-        sink->signable += status == RPSLSIG_UNSIGNED ? objects : 0;
-        if (run->view == VIEW_SUMMARY)
-            summary_encode(&sink->results, class, status, RPSLSIG_NO_REASON, objects);
-    }
-}
-
-static bool only_counts_unsigned(const struct run *run)
+/* Whether objects of that status, which have no reason, get a line or are copied. */
+static bool shows(const struct run *run, rpslsig_status status)
 {
     if (run->view == VIEW_FILTER)
-        return !(run->filter.statuses & (1U << RPSLSIG_UNSIGNED | 1U << RPSLSIG_SKIPPED));
-    return run->view == VIEW_SUMMARY ||
-           (run->view != VIEW_CANONICAL && run->is_quiet && run->allows_unsigned);
+        return run->filter.statuses & 1U << status;
+    return run->view != VIEW_SUMMARY && (!run->is_quiet || is_failure(run, status));
+}
+
+static bool take_unsigned(const struct task *task, const rpslsig_run *objects, struct sink *sink,
+                          rpslsig_error *err)
+{
+    const struct run *run = task->context;
+    count(run, sink, objects->status, objects->count);
+    sink->signable += objects->status == RPSLSIG_UNSIGNED ? objects->count : 0;
+    if (run->view == VIEW_SUMMARY)
+        summary_encode(&sink->results, objects->class_name, objects->status, RPSLSIG_NO_REASON,
+                       objects->count);
+    if (!shows(run, objects->status))
+        return true;
+    if (run->view == VIEW_FILTER) {
+        bytes_add(&sink->results, objects->text, objects->size);
+        sink->kept += objects->count;
+        return true;
+    }
+    char *lines = rpslsig_run_format(run->verifier, objects, task->file, run->format_flags, err);
+    if (!lines)
+        return false;
+    bytes_add_text(&sink->results, lines);
+    rpslsig_free(lines);
+    return true;
+}
+
+static bool shows_unsigned(const struct run *run)
+{
+    return shows(run, RPSLSIG_UNSIGNED) || shows(run, RPSLSIG_SKIPPED);
+}
+
+/* Steps and colours go with single verdicts. */
+static bool may_take_runs(const struct run *run)
+{
+    bool is_decorated = run->view == VIEW_EXPLAIN || (run->view == VIEW_LINES && run->uses_colour);
+    return run->view != VIEW_CANONICAL && !(is_decorated && shows_unsigned(run));
 }
 
 /* Reading last run's result from the same folder would keep its objects alive for ever. */
@@ -242,7 +265,8 @@ static struct sink verify_argument(struct run *run, const char *argument, const 
                             .destination = run->destination,
                             .work = run->view == VIEW_CANONICAL ? print_canonical : verify,
                             .context = run,
-                            .skim = only_counts_unsigned(run) ? skim : NULL,
+                            .work_on_run = may_take_runs(run) ? take_unsigned : NULL,
+                            .needs_run_text = shows_unsigned(run),
                             .prefers_known_servers = run->batch != NULL,
                             .next = next_task};
         if (!is_own_output(run, &task, argument))

@@ -133,11 +133,20 @@ rpslsig_reader *rpslsig_reader_from_fd(int fd, unsigned flags, rpslsig_error *er
 rpslsig_reader *rpslsig_reader_from_memory(const void *data, size_t size, unsigned flags, rpslsig_error *err);
 /* Sets *object to NULL at the end of input. A malformed object is no failure here. Flags: RPSLSIG_NO_WAIT. */
 bool rpslsig_reader_next(rpslsig_reader *reader, unsigned flags, rpslsig_object **object, rpslsig_error *err);
-/* A short cut for callers who only count what has no signature. It passes over the next such objects of one
- * class, as far as they are at hand and plainly written, and gives their number, their class and the status
- * that rpslsig_verify() would. After 0, go on with rpslsig_reader_next(). */
-uint64_t rpslsig_reader_skip_unsigned(rpslsig_reader *reader, const char **class_name,
-                                      rpslsig_status *status);
+
+/* Objects of one class that have no signature, each followed by one empty line. */
+typedef struct {
+    const char *class_name; /* lasts for ever */
+    rpslsig_status status;  /* what rpslsig_verify() would say of each: unsigned or skipped */
+    uint64_t count;
+    uint64_t line;    /* of the first */
+    const char *text; /* the reader's, until its next call */
+    size_t size;
+} rpslsig_run;
+
+/* A short cut, with no allocation. It takes the next unsigned objects, as far as they are at hand and plainly
+ * written. After false, go on with rpslsig_reader_next(). */
+bool rpslsig_reader_next_run(rpslsig_reader *reader, rpslsig_run *run);
 /* Bytes taken from the input so far, before any decompression. */
 uint64_t rpslsig_reader_position(const rpslsig_reader *reader);
 /* Known once something has been read. */
@@ -215,6 +224,9 @@ const rpslsig_signature *rpslsig_verdict_signature(const rpslsig_verdict *verdic
 /* What rpsl-verify prints for the object: its line, or with RPSLSIG_JSON its line of JSON. */
 char *rpslsig_verdict_format(const rpslsig_verdict *verdict, const char *file, unsigned flags,
                              rpslsig_error *err);
+/* The same for each object of a run, whose text may be a copy. */
+char *rpslsig_run_format(const rpslsig_verifier *verifier, const rpslsig_run *run, const char *file,
+                         unsigned flags, rpslsig_error *err);
 /* Each step of the check, on indented lines. */
 char *rpslsig_verdict_explain(const rpslsig_verdict *verdict, rpslsig_error *err);
 void rpslsig_verdict_free(rpslsig_verdict *verdict);

@@ -58,12 +58,18 @@ struct pipeline {
     pthread_t fetchers[MAX_FETCHERS];
 };
 
+struct item {
+    rpslsig_object *object; /* NULL for a run */
+    rpslsig_run run;
+    size_t text_at; /* in run_texts */
+};
+
 struct batch {
     const struct task *task;
-    rpslsig_object *objects[MAX_BATCH];
+    struct item items[MAX_BATCH];
     size_t count;
     size_t limit; /* grows while objects are quick, so that slow ones are still shared out */
-    struct sink skimmed;
+    struct bytes run_texts;
     struct segment *segment;
     bool has_failed;
     rpslsig_error failure;
@@ -263,14 +269,28 @@ static void set_starved(struct pipeline *pipeline, bool is_starved)
     pthread_mutex_unlock(&pipeline->lock);
 }
 
+/* Gives its size, or 0 if none is next. */
+static size_t read_run(struct batch *batch)
+{
+    struct item *item = &batch->items[batch->count];
+    if (!batch->task->work_on_run || !rpslsig_reader_next_run(batch->task->reader, &item->run))
+        return 0;
+    item->object = NULL;
+    item->text_at = batch->run_texts.size;
+    bytes_add(&batch->run_texts, item->run.text, batch->task->needs_run_text ? item->run.size : 0);
+    batch->count++;
+    return item->run.size;
+}
+
 /* Waits for the first object only. */
 static void read_objects(struct pipeline *pipeline, struct batch *batch)
 {
     rpslsig_reader *reader = batch->task->reader;
     for (size_t bytes = 0, size; batch->count < batch->limit && bytes < MAX_BATCH_BYTES; bytes += size) {
-        rpslsig_object **object = &batch->objects[batch->count];
-        if (batch->task->skim)
-            batch->task->skim(batch->task, &batch->skimmed);
+        rpslsig_object **object = &batch->items[batch->count].object;
+        size = read_run(batch);
+        if (size)
+            continue;
         bool is_read = rpslsig_reader_next(reader, RPSLSIG_NO_WAIT, object, &batch->failure);
         if (!is_read && batch->failure.reason == RPSLSIG_WOULD_WAIT) {
             if (batch->count)
@@ -290,7 +310,7 @@ static void read_objects(struct pipeline *pipeline, struct batch *batch)
 
 static bool take_batch(struct pipeline *pipeline, struct batch *batch)
 {
-    batch->count = 0;
+    batch->count = batch->run_texts.size = 0;
     pthread_mutex_lock(&pipeline->reading);
     bool has_more = !pipeline->has_ended;
     if (has_more) {
@@ -300,8 +320,6 @@ static bool take_batch(struct pipeline *pipeline, struct batch *batch)
         while (pipeline->deferred_bytes > MAX_DEFERRED_BYTES)
             pthread_cond_wait(&pipeline->changed, &pipeline->lock);
         batch->segment = sequence_insert(&pipeline->sequence, NULL);
-        batch->segment->sink = batch->skimmed;
-        batch->skimmed = (struct sink){0};
         pipeline->has_ended = pipeline->has_ended || pipeline->sequence.is_stopped;
         progress_show(&pipeline->progress, pipeline->sequence.total.objects,
                       rpslsig_reader_position(task->reader));
@@ -315,6 +333,15 @@ static bool take_batch(struct pipeline *pipeline, struct batch *batch)
     return has_more;
 }
 
+static bool work_on(const struct batch *batch, struct item *item, struct sink *sink, rpslsig_error *err)
+{
+    const struct task *task = batch->task;
+    if (item->object)
+        return task->work(task, item->object, RPSLSIG_NO_WAIT, sink, err);
+    item->run.text = task->needs_run_text ? batch->run_texts.data + item->text_at : NULL;
+    return task->work_on_run(task, &item->run, sink, err);
+}
+
 static void run_batch(struct pipeline *pipeline, struct batch *batch)
 {
     const struct task *task = batch->task;
@@ -322,15 +349,14 @@ static void run_batch(struct pipeline *pipeline, struct batch *batch)
     for (size_t i = 0; i < batch->count; i++) {
         struct sink *sink = &batch->segment->sink;
         rpslsig_error err;
-        if (sink->exit_code != EXIT_TROUBLE &&
-            !task->work(task, batch->objects[i], RPSLSIG_NO_WAIT, sink, &err)) {
+        if (sink->exit_code != EXIT_TROUBLE && !work_on(batch, &batch->items[i], sink, &err)) {
             if (err.reason == RPSLSIG_WOULD_WAIT) {
-                defer(pipeline, batch, batch->objects[i], err.message);
+                defer(pipeline, batch, batch->items[i].object, err.message);
                 continue;
             }
             record_failure(task, sink, &err);
         }
-        rpslsig_object_free(batch->objects[i]);
+        rpslsig_object_free(batch->items[i].object);
     }
     if (batch->has_failed)
         record_failure(task, &batch->segment->sink, &batch->failure);
@@ -348,6 +374,7 @@ static void *run_worker(void *context)
     struct batch batch = {.limit = 1};
     while (take_batch(context, &batch))
         run_batch(context, &batch);
+    bytes_free(&batch.run_texts);
     return NULL;
 }
 

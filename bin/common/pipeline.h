@@ -18,9 +18,11 @@ struct task {
     bool (*work)(const struct task *task, rpslsig_object *object, unsigned flags, struct sink *sink,
                  rpslsig_error *err);
     void *context;
-    /* If set, it may take objects off the reader before each that `work` gets. What it puts out may come
-     * early. */
-    void (*skim)(const struct task *task, struct sink *sink);
+    /* If set, it gets the runs of unsigned objects in place of `work`, with their text only if that is asked
+     * for. */
+    bool (*work_on_run)(const struct task *task, const rpslsig_run *run, struct sink *sink,
+                        rpslsig_error *err);
+    bool needs_run_text;
     /* If set, a call with RPSLSIG_KNOWN_SERVERS comes between those two. Threads are kept free for these
      * calls, so that no number of dead hosts can hold them up. */
     bool prefers_known_servers;

@@ -310,27 +310,31 @@ static bool is_between_objects(const rpslsig_reader *reader)
            !reader->follows_delete && !reader->has_failed && !(reader->flags & RPSLSIG_KEEP_GAPS);
 }
 
-uint64_t rpslsig_reader_skip_unsigned(rpslsig_reader *reader, const char **class_name, rpslsig_status *status)
+static void pass_over(rpslsig_reader *reader, size_t size, uint64_t lines)
 {
-    uint64_t count = 0;
+    reader->follows_object = false;
+    reader->start += size;
+    reader->line += lines;
+}
+
+bool rpslsig_reader_next_run(rpslsig_reader *reader, rpslsig_run *run)
+{
     if (!is_between_objects(reader))
-        return 0;
-    for (struct plain_object object;;) {
-        struct span text = span_upto(unread(reader), MAX_OBJECT_BYTES);
-        if (span_starts(text, SPAN("\n"))) {
-            object = (struct plain_object){.size = 1, .lines = 1};
-        } else if (plain_object_read(text, &object) && (!count || object.class_name == *class_name)) {
-            *class_name = object.class_name;
-            *status = object.is_signable ? RPSLSIG_UNSIGNED : RPSLSIG_SKIPPED;
-            reader->newline = "\n";
-            count++;
-        } else {
-            return count;
-        }
-        reader->follows_object = false;
-        reader->start += object.size;
-        reader->line += object.lines;
+        return false;
+    while (span_starts(unread(reader), SPAN("\n")))
+        pass_over(reader, 1, 1);
+    *run = (rpslsig_run){.line = reader->line, .text = (const char *)unread(reader).data};
+    for (struct plain_object object;
+         plain_object_read(span_upto(unread(reader), MAX_OBJECT_BYTES), &object) &&
+         (!run->count || object.class_name == run->class_name);) {
+        run->class_name = object.class_name;
+        run->status = object.class ? RPSLSIG_UNSIGNED : RPSLSIG_SKIPPED;
+        run->count++;
+        run->size += object.size;
+        reader->newline = "\n";
+        pass_over(reader, object.size, object.lines);
     }
+    return run->count > 0;
 }
 
 static rpslsig_reader *reader_new(struct input input, unsigned flags, rpslsig_error *err)

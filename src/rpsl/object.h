@@ -73,6 +73,14 @@ struct rpsl {
 
 void rpsl_free(struct rpsl *rpsl);
 
+/* `name` is within the object's text. */
+static inline void rpsl_add_attribute(struct rpsl *rpsl, struct span name)
+{
+    struct attribute attribute = {(uint32_t)(name.data - rpsl->object->text), (uint32_t)name.len};
+    buf_add(&rpsl->index, span_of(&attribute, sizeof attribute));
+    rpsl->count = rpsl->index.len / sizeof attribute;
+}
+
 static inline struct span rpsl_name(const struct rpsl *rpsl, size_t i)
 {
     const struct attribute *attribute = (const struct attribute *)(const void *)rpsl->index.data + i;

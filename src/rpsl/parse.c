@@ -41,13 +41,6 @@ static bool check_stray_bytes(const struct rpsl *rpsl, rpslsig_error *err)
     return true;
 }
 
-static void add_attribute(struct rpsl *rpsl, struct span name)
-{
-    struct attribute attribute = {(uint32_t)(name.data - rpsl->object->text), (uint32_t)name.len};
-    buf_add(&rpsl->index, span_of(&attribute, sizeof attribute));
-    rpsl->count = rpsl->index.len / sizeof attribute;
-}
-
 static bool is_quoted_printable(struct span text)
 {
     return memmem(text.data, text.len, "v=3Drpki", strlen("v=3Drpki")) != NULL;
@@ -95,7 +88,7 @@ static bool index_attributes(struct rpsl *rpsl, rpslsig_error *err)
             return fail_on_line(rpsl, line.text, "starts another object after a line of white space", err);
         after_blank = !name.len && !span_trim(line.text).len;
         if (name.len) {
-            add_attribute(rpsl, name);
+            rpsl_add_attribute(rpsl, name);
             rpsl->has_delete_line |= span_equal_nocase(name, DELETE_NAME);
             rpsl->signature_count += span_equal_nocase(name, SIGNATURE_NAME);
             if (span_equal_nocase(name, SIGNATURE_NAME) && is_quoted_printable(span_upto(line.text, 40)))
@@ -122,7 +115,7 @@ bool rpsl_parse(struct rpsl *rpsl, const rpslsig_object *object, enum set_scope 
                     MAX_OBJECT_BYTES / MIB);
     if (!rpsl->class_name.len)
         return fail_headless(rpsl, err);
-    add_attribute(rpsl, rpsl->class_name);
+    rpsl_add_attribute(rpsl, rpsl->class_name);
     if (!buf_ok(&rpsl->index, err))
         return false;
     if (!rpsl->class) {

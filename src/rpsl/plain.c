@@ -34,12 +34,12 @@ static inline bool take_line(struct span *rest, struct span *line)
     return true;
 }
 
-static bool is_sound_key(enum family family, enum key_shape shape, struct span value, struct span rest)
+static bool is_sound_key(enum family family, enum key_shape shape, struct span value, struct span rest,
+                         struct resource *resource)
 {
-    struct resource resource;
     rpslsig_error unused;
     return rest.len && !continues_attribute(rest.data[0]) &&
-           rpsl_key_parse_value(family, shape, span_trim(value), &resource, &unused);
+           rpsl_key_parse_value(family, shape, span_trim(value), resource, &unused);
 }
 
 static inline bool is_plain_name(struct span name)
@@ -51,29 +51,41 @@ static inline bool is_plain_name(struct span name)
     return (first != 'a' && first != 'i' && first != 'r') || !rpsl_signable_class(name);
 }
 
-/* Up to and including the empty line. */
-static bool take_body(struct span *rest, bool needs_origin, size_t *lines)
+static bool is_plain_continuation(struct span line)
 {
+    struct span text = span_trim(line);
+    return continues_attribute(line.data[0]) && text.len && !span_starts_nocase(text, SPAN("signature:"));
+}
+
+/* Up to and including the empty line. */
+static bool take_body(struct span *rest, struct plain_object *object, struct rpsl_key *key,
+                      struct rpsl *indexed)
+{
+    bool needs_origin = object->class && object->class->has_origin;
     bool has_origin = false;
-    for (struct span line; take_line(rest, &line); ++*lines) {
+    for (struct span line; take_line(rest, &line); object->lines++) {
         if (!line.len)
             return has_origin || !needs_origin;
         struct span name = attribute_name_of(line);
         if (!name.len) {
-            if (!continues_attribute(line.data[0]) || !span_trim(line).len)
+            if (!is_plain_continuation(line))
                 return false;
         } else if (needs_origin && span_equal_nocase(name, SPAN("origin"))) {
-            if (has_origin || !is_sound_key(FAMILY_AS, KEY_NUMBER, span_from(line, name.len + 1), *rest))
+            if (has_origin ||
+                !is_sound_key(FAMILY_AS, KEY_NUMBER, span_from(line, name.len + 1), *rest, &key->origin))
                 return false;
             has_origin = true;
         } else if (!is_plain_name(name)) {
             return false;
         }
+        if (indexed && name.len)
+            rpsl_add_attribute(indexed, name);
     }
     return false;
 }
 
-bool plain_object_read(struct span text, struct plain_object *object)
+static bool take_object(struct span text, struct plain_object *object, struct rpsl_key *key,
+                        struct rpsl *indexed)
 {
     struct span rest = text;
     struct span line;
@@ -81,12 +93,32 @@ bool plain_object_read(struct span text, struct plain_object *object)
         return false;
     struct span name = attribute_name_of(line);
     const struct rpsl_class *class = rpsl_signable_class(name);
-    *object = (struct plain_object){class ? (const char *)class->name.data : rpsl_other_class(name),
-                                    class != NULL, 0, 2};
+    *object =
+        (struct plain_object){class ? (const char *)class->name.data : rpsl_other_class(name), class, 0, 2};
+    if (indexed)
+        rpsl_add_attribute(indexed, name);
     if (!object->class_name ||
-        (class && !is_sound_key(class->family, class->shape, span_from(line, name.len + 1), rest)) ||
-        !take_body(&rest, class && class->has_origin, &object->lines))
+        (class &&
+         !is_sound_key(class->family, class->shape, span_from(line, name.len + 1), rest, &key->resource)) ||
+        !take_body(&rest, object, key, indexed))
         return false;
     object->size = text.len - rest.len;
+    return true;
+}
+
+bool plain_object_read(struct span text, struct plain_object *object)
+{
+    struct rpsl_key key;
+    return take_object(text, object, &key, NULL);
+}
+
+bool plain_object_parse(struct rpsl *rpsl, size_t start, struct plain_object *object)
+{
+    rpsl->index.len = 0;
+    if (!take_object(span_from(object_span(rpsl->object), start), object, &rpsl->key, rpsl))
+        return false;
+    rpsl->class = object->class;
+    rpsl->class_name = span_str(object->class_name);
+    rpsl->has_key = object->class != NULL;
     return true;
 }

@@ -5,16 +5,18 @@
 #ifndef RPSL_PLAIN_H
 #define RPSL_PLAIN_H
 
-#include "base/span.h"
+#include "rpsl/object.h"
 
 struct plain_object {
-    const char *class_name; /* a literal */
-    bool is_signable;
-    size_t size; /* these two include the empty line after it */
+    const char *class_name;         /* a literal */
+    const struct rpsl_class *class; /* NULL unless it is signable */
+    size_t size;                    /* these two include the empty line after it */
     size_t lines;
 };
 
 /* Whether the text starts with a sound object that has no signature, and then an empty line. */
 bool plain_object_read(struct span text, struct plain_object *object);
+/* The same for the text of rpsl->object from `start`. It also fills in `rpsl`, and reuses its index. */
+bool plain_object_parse(struct rpsl *rpsl, size_t start, struct plain_object *object);
 
 #endif

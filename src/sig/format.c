@@ -3,6 +3,7 @@
 #include "base/notation.h"
 #include "base/text.h"
 #include "canon/canon.h"
+#include "rpsl/plain.h"
 #include "sig/verdict.h"
 
 /* Repeats are found by searching, so an object with more distinct names than this lists only its first ones.
@@ -153,20 +154,50 @@ static void write_line(struct buf *out, const rpslsig_verdict *verdict, const ch
     verdict_write_outcome(out, verdict->status, verdict->reason, rpslsig_verdict_message(verdict));
 }
 
+static void write_verdict(struct buf *out, const rpslsig_verdict *verdict, const char *file, unsigned flags)
+{
+    if (flags & RPSLSIG_JSON) {
+        json_open(out, NULL, '{');
+        json_string(out, "file", file);
+        json_number(out, "line", verdict->object->line);
+        write_json_change(out, verdict);
+        verdict_write_json(out, verdict);
+        buf_byte(out, '}');
+    } else {
+        write_line(out, verdict, file);
+    }
+    buf_byte(out, '\n');
+}
+
 char *rpslsig_verdict_format(const rpslsig_verdict *verdict, const char *file, unsigned flags,
                              rpslsig_error *err)
 {
     struct buf out = {0};
-    if (flags & RPSLSIG_JSON) {
-        json_open(&out, NULL, '{');
-        json_string(&out, "file", file);
-        json_number(&out, "line", verdict->object->line);
-        write_json_change(&out, verdict);
-        verdict_write_json(&out, verdict);
-        buf_byte(&out, '}');
-    } else {
-        write_line(&out, verdict, file);
-    }
-    buf_byte(&out, '\n');
+    write_verdict(&out, verdict, file, flags);
     return buf_take(&out, err);
+}
+
+/* One object holds the whole text, and one verdict serves for each part of it in turn. */
+char *rpslsig_run_format(const rpslsig_verifier *verifier, const rpslsig_run *run, const char *file,
+                         unsigned flags, rpslsig_error *err)
+{
+    rpslsig_object *object =
+        rpsl_object_like(&(rpslsig_object){.line = run->line}, span_of(run->text, run->size), err);
+    rpslsig_verdict verdict = {.object = object, .rpsl.object = object};
+    struct buf out = {0};
+    bool done = object != NULL;
+    for (size_t at = 0; done && at < run->size;) {
+        struct plain_object plain = {0};
+        done = ((run->size <= UINT32_MAX && plain_object_parse(&verdict.rpsl, at, &plain)) ||
+                fail(err, RPSLSIG_USAGE, "the text is not that of a run")) &&
+               buf_ok(&verdict.rpsl.index, err) && verdict_of_plain_object(&verdict, &verifier->policy, err);
+        if (done)
+            write_verdict(&out, &verdict, file, flags);
+        at += plain.size;
+        object->line += plain.lines;
+    }
+    buf_free(&verdict.strings);
+    rpsl_free(&verdict.rpsl);
+    rpslsig_object_free(object);
+    return buf_take_if(&out, done, err);
 }

@@ -46,6 +46,8 @@ struct inspection {
 struct attempt attempt_with_flags(struct attempt attempt, unsigned flags);
 rpslsig_verdict *verify_object(const struct inspection *inspection, rpslsig_object *object,
                                rpslsig_error *err);
+/* Replaces the verdict with that of what plain_object_parse() has put in verdict->rpsl. */
+bool verdict_of_plain_object(rpslsig_verdict *verdict, const struct policy *policy, rpslsig_error *err);
 /* RFC 7909 3.3, for the attribute that `signature` names. A fault of the signature is a failure here. */
 bool verify_signature(const struct inspection *inspection, const struct rpsl *rpsl,
                       rpslsig_signature *signature, rpslsig_error *err);

@@ -134,12 +134,29 @@ static void name_object(rpslsig_verdict *verdict)
     verdict->message_at = out->len;
 }
 
-static const char *why_skipped(const struct inspection *inspection, const struct rpsl *rpsl)
+static const char *why_skipped(const struct policy *policy, const struct rpsl *rpsl)
 {
     if (rpsl->is_signed_set)
         return "RFC 7909 does not sign this class; --sets checks the set's signature";
-    return inspection->policy.sets && rpsl_set_class(rpsl->class_name) ? "a set with no signature"
-                                                                       : "RFC 7909 does not sign this class";
+    return policy->sets && rpsl_set_class(rpsl->class_name) ? "a set with no signature"
+                                                            : "RFC 7909 does not sign this class";
+}
+
+static void conclude_unchecked(rpslsig_verdict *verdict, const struct policy *policy)
+{
+    if (verdict->rpsl.class)
+        conclude_unsigned(verdict);
+    else
+        conclude(verdict, RPSLSIG_SKIPPED, RPSLSIG_NO_REASON, why_skipped(policy, &verdict->rpsl));
+}
+
+bool verdict_of_plain_object(rpslsig_verdict *verdict, const struct policy *policy, rpslsig_error *err)
+{
+    verdict->strings.len = 0;
+    name_object(verdict);
+    conclude_unchecked(verdict, policy);
+    buf_byte(&verdict->strings, '\0');
+    return buf_ok(&verdict->strings, err);
 }
 
 static bool check_as_stored(const struct inspection *inspection, const struct rpsl *rpsl, rpslsig_error *err)
@@ -170,10 +187,8 @@ static bool judge(const struct inspection *inspection, rpslsig_verdict *verdict,
         conclude(verdict, RPSLSIG_SKIPPED, RPSLSIG_NO_REASON, "a deletion, which needs no signature");
     else if (!is_sound)
         conclude(verdict, RPSLSIG_INVALID, err->reason, err->message);
-    else if (!rpsl->class)
-        conclude(verdict, RPSLSIG_SKIPPED, RPSLSIG_NO_REASON, why_skipped(inspection, rpsl));
-    else if (!rpsl->signature_count)
-        conclude_unsigned(verdict);
+    else if (!rpsl->class || !rpsl->signature_count)
+        conclude_unchecked(verdict, &inspection->policy);
     else if (check_signatures(inspection, verdict, err))
         conclude_from_signatures(verdict);
     else

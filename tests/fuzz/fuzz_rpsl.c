@@ -71,8 +71,16 @@ static void check_short_cut(struct span text)
     rpslsig_reader *reader = reader_of_plain_text(span_upto(text, plain.size), &err);
     require(rpslsig_reader_next(reader, 0, &object, &err) && object && object->size + 1 == plain.size);
     rpslsig_verdict *verdict = rpslsig_verify(verifier(), NULL, object, 0, &err);
-    require(verdict->status == (plain.is_signable ? RPSLSIG_UNSIGNED : RPSLSIG_SKIPPED) &&
-            !verdict->is_deletion && strcmp(rpslsig_verdict_class(verdict), plain.class_name) == 0);
+    require(verdict->status == (plain.class ? RPSLSIG_UNSIGNED : RPSLSIG_SKIPPED) && !verdict->is_deletion &&
+            strcmp(rpslsig_verdict_class(verdict), plain.class_name) == 0);
+    rpslsig_run run = {.line = 1, .text = (const char *)text.data, .size = plain.size};
+    for (unsigned flags = 0; flags <= RPSLSIG_JSON; flags += RPSLSIG_JSON) {
+        char *quick = rpslsig_run_format(verifier(), &run, "file", flags, &err);
+        char *slow = rpslsig_verdict_format(verdict, "file", flags, &err);
+        require(quick && slow && strcmp(quick, slow) == 0);
+        free(quick);
+        free(slow);
+    }
     rpslsig_verdict_free(verdict);
     rpslsig_object_free(object);
     rpslsig_reader_free(reader);

@@ -1,4 +1,4 @@
-"""The short cut for unsigned objects must agree with the parser."""
+"""The short cut for unsigned objects must agree with the parser, which alone reads lines that end in CRLF."""
 
 import random
 from collections import Counter
@@ -18,7 +18,7 @@ OBJECTS = [
     "as-set: AS1:AS-X\nmembers: AS2",
 ]
 LINES = [
-    *["", " ", "\t", "+", "% x", "# x", " x", "x", "EOF", "\x1a", "*xxte: x", "a: \0", "a: b\rroute: x", "a: b\r"],
+    *["", " ", "\t", "+", "% x", "# x", " x", "x", "EOF", "\x1a", "*xxte: x", "a: \0", "a: b\rroute: x"],
     *["delete: x", "password: x", "signature: v=rpkiv1", " signature: x", "origin: AS2", "origin: 2", "origin:"],
     *[
         "route: 10.0.0.0/8",
@@ -43,15 +43,17 @@ def spoiled(rng):
         else:
             cut = rng.randrange(len(lines[at]) + 1)
             lines[at] = lines[at][:cut] + rng.choice(["", "1", " ", "#", ":", "/"]) + lines[at][cut + 1 :]
-    return "\n".join(lines) + "\n\n"
+    return "\n".join(lines) + rng.choice(["\n\n"] * 9 + ["\n\n\n"])
 
 
 @pytest.mark.parametrize("seed, options", [(1, []), (2, ["--sets"]), (3, ["--jobs", "1"])])
 def test_counts_lines_and_filters_are_the_same_with_it(shared, signed, seed, options):
     rng = random.Random(seed)
-    text = "".join(spoiled(rng) if rng.random() < 0.999 else signed + "\n" for _ in range(20_000))
+    text = "".join(spoiled(rng) if rng.random() < 0.998 else signed + "\n" for _ in range(8000))
     whole = shared.verify(text, "--allow-unsigned", *options)
     verdicts = whole.lines
+    crlf = text.replace("\n", "\r\n")
+    assert shared.verify(crlf, "--allow-unsigned", *options).lines == verdicts
     counts = shared.verify(text, "--summary", *options).json["counts"]
 
     def known(name):
@@ -66,3 +68,7 @@ def test_counts_lines_and_filters_are_the_same_with_it(shared, signed, seed, opt
     assert quiet.lines == [one for one in verdicts if one["reason"]] and quiet.err == whole.err
     kept = run("rpsl-verify", *shared.local("--filter", *options), stdin=text)
     assert kept.out == (signed + "\n") * sum(one["status"] == "valid" for one in verdicts) != ""
+    for view in [], ["--quiet"], ["--filter", "--keep", "unsigned"], ["--filter", "--keep", "valid,skipped"]:
+        quick, slow = (run("rpsl-verify", *shared.local(*view, *options), stdin=one) for one in (text, crlf))
+        assert quick.out == slow.out.replace("\r\n", "\n") != ""
+        assert set(quick.err.split("\n")) == set(slow.err.split("\n")) and quick.code == slow.code
