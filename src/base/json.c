@@ -23,7 +23,7 @@ static size_t write_special(struct buf *out, struct span text)
     return len ? len : 1;
 }
 
-static void write_string(struct buf *out, struct span text)
+void json_quote(struct buf *out, struct span text)
 {
     buf_byte(out, '"');
     while (text.len) {
@@ -36,49 +36,6 @@ static void write_string(struct buf *out, struct span text)
             text = span_from(text, write_special(out, text));
     }
     buf_byte(out, '"');
-}
-
-void json_member(struct buf *out, const char *name)
-{
-    if (out->len && !span_has(SPAN("{[:\n"), out->data[out->len - 1]))
-        buf_byte(out, ',');
-    if (name) {
-        write_string(out, span_str(name));
-        buf_byte(out, ':');
-    }
-}
-
-void json_open(struct buf *out, const char *name, char bracket)
-{
-    json_member(out, name);
-    buf_byte(out, (uint8_t)bracket);
-}
-
-void json_span(struct buf *out, const char *name, struct span value)
-{
-    json_member(out, name);
-    write_string(out, value);
-}
-
-void json_string(struct buf *out, const char *name, const char *value)
-{
-    json_member(out, name);
-    if (value)
-        write_string(out, span_str(value));
-    else
-        buf_str(out, "null");
-}
-
-void json_number(struct buf *out, const char *name, uint64_t value)
-{
-    json_member(out, name);
-    buf_decimal(out, value);
-}
-
-void json_bool(struct buf *out, const char *name, bool value)
-{
-    json_member(out, name);
-    buf_str(out, value ? "true" : "false");
 }
 
 void json_time(struct buf *out, const char *name, int64_t seconds)

@@ -4,15 +4,56 @@
 
 #include "base/buf.h"
 
-/* In each of these, `name` is the member's name, or NULL inside an array and at the top. */
-void json_open(struct buf *out, const char *name, char bracket);
-void json_span(struct buf *out, const char *name, struct span value);
+void json_quote(struct buf *out, struct span text);
+
+/* Starts a member whose value the caller writes. Here and below, `name` is one of ours and needs no escaping.
+ * It is NULL inside an array and at the top. Inline, so that its length is known. */
+static inline void json_member(struct buf *out, const char *name)
+{
+    uint8_t last = out->len ? out->data[out->len - 1] : '\n';
+    if (last != '{' && last != '[' && last != ':' && last != '\n')
+        buf_byte(out, ',');
+    if (name) {
+        buf_byte(out, '"');
+        buf_str(out, name);
+        buf_str(out, "\":");
+    }
+}
+
+static inline void json_open(struct buf *out, const char *name, char bracket)
+{
+    json_member(out, name);
+    buf_byte(out, (uint8_t)bracket);
+}
+
+static inline void json_span(struct buf *out, const char *name, struct span value)
+{
+    json_member(out, name);
+    json_quote(out, value);
+}
+
 /* NULL becomes null. */
-void json_string(struct buf *out, const char *name, const char *value);
-void json_number(struct buf *out, const char *name, uint64_t value);
-void json_bool(struct buf *out, const char *name, bool value);
+static inline void json_string(struct buf *out, const char *name, const char *value)
+{
+    json_member(out, name);
+    if (value)
+        json_quote(out, span_str(value));
+    else
+        buf_str(out, "null");
+}
+
+static inline void json_number(struct buf *out, const char *name, uint64_t value)
+{
+    json_member(out, name);
+    buf_decimal(out, value);
+}
+
+static inline void json_bool(struct buf *out, const char *name, bool value)
+{
+    json_member(out, name);
+    buf_str(out, value ? "true" : "false");
+}
+
 void json_time(struct buf *out, const char *name, int64_t seconds);
-/* Starts a member whose value the caller writes. */
-void json_member(struct buf *out, const char *name);
 
 #endif
