@@ -79,6 +79,10 @@ static bool rewrite_word(struct buf *out, struct span word, unsigned traits)
 
 static void rewrite_numbers(struct buf *out, struct span value, unsigned traits)
 {
+    /* Most values are one number, which would be one word. */
+    enum family family = family_of_text(value);
+    if (rewrite_prefix(out, family, value, traits) || rewrite_number(out, family, value))
+        return;
     struct matcher matcher = matcher_start(traits & TRAIT_HYPHEN_PARTS ? &words_between_hyphens : &words);
     size_t done = 0;
     while (done < value.len && matcher_find(&matcher, value, done)) {

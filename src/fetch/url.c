@@ -109,7 +109,12 @@ static bool add_segment(struct span segment, struct url *url, rpslsig_error *err
 {
     size_t start = url->path.len;
     buf_byte(&url->text, '/');
-    for (size_t i = 0; i < segment.len; i++) {
+    size_t plain = 0;
+    while (plain < segment.len && (is_name_char(segment.data[plain]) || segment.data[plain] == '.'))
+        plain++;
+    buf_add(&url->path, span_upto(segment, plain));
+    buf_add(&url->text, span_upto(segment, plain));
+    for (size_t i = plain; i < segment.len; i++) {
         uint8_t c = segment.data[i];
         if (c == '%' && !is_escape(span_from(segment, i)))
             return refuse(err, "a %% is not followed by two hexadecimal digits");

@@ -18,7 +18,6 @@
 static const char field_names[] = "vcmtax";
 enum { FIELD_V, FIELD_C, FIELD_M, FIELD_T, FIELD_A, FIELD_X, FIELD_COUNT };
 
-static struct pattern field_pattern = {.text = "\\G(?:b=|([A-Za-z]++)=([!-:<-~]*+)(?:; ?|$))"};
 static struct pattern version_pattern = {.text = "(?:^|; ?)v=([!-:<-~]++)(?:;|$)"};
 
 static bool store_field(struct span name, struct span value, struct span *values, rpslsig_error *err)
@@ -34,26 +33,41 @@ static bool store_field(struct span name, struct span value, struct span *values
     return true;
 }
 
-static bool split_fields(struct matcher *matcher, struct signature_fields *fields, struct span *values,
-                         rpslsig_error *err)
+/* "name=value", and then the end, or a semicolon and perhaps a space. */
+static bool take_field(struct span *rest, struct span *name, struct span *value)
+{
+    size_t equals = 0;
+    while (equals < rest->len && is_letter(rest->data[equals]))
+        equals++;
+    if (!equals || !span_starts(span_from(*rest, equals), SPAN("=")))
+        return false;
+    size_t end = span_find(*rest, ';');
+    *name = span_upto(*rest, equals);
+    *value = span_from(span_upto(*rest, end), equals + 1);
+    for (size_t i = 0; i < value->len; i++)
+        if (value->data[i] <= ' ' || value->data[i] > '~')
+            return false;
+    *rest = span_from(*rest, end + (end < rest->len));
+    *rest = span_from(*rest, span_starts(*rest, SPAN(" ")));
+    return true;
+}
+
+static bool split_fields(struct signature_fields *fields, struct span *values, rpslsig_error *err)
 {
     struct span text = buf_span(&fields->text);
-    size_t at = 0;
-    for (; matcher_find(matcher, text, at); at += matcher->groups[0].len) {
-        if (!matcher->groups[1].data) {
-            fields->signed_part = span_upto(text, at + 2);
-            fields->encoded = span_from(text, at + 2);
-            return !span_has(fields->encoded, ';') ||
-                   malformed(err, "b= is not the last field (RFC 7909 2.1)");
-        }
-        if (!store_field(matcher->groups[1], matcher->groups[2], values, err))
+    struct span rest = text;
+    for (struct span name, value; !span_starts(rest, SPAN("b="));) {
+        if (!rest.len)
+            return malformed(err, "field b= is missing (RFC 7909 2.1)");
+        if (!take_field(&rest, &name, &value))
+            return malformed(err, "expected \"name=value;\" with no space in it, at \"%.*s\" (RFC 7909 2.1)",
+                             QUOTED(span_upto(rest, 40)));
+        if (!store_field(name, value, values, err))
             return false;
     }
-    if (at == text.len)
-        return malformed(err, "field b= is missing (RFC 7909 2.1)");
-    struct span rest = span_upto(span_from(text, at), 40);
-    return malformed(err, "expected \"name=value;\" with no space in it, at \"%.*s\" (RFC 7909 2.1)",
-                     QUOTED(rest));
+    fields->encoded = span_from(rest, strlen("b="));
+    fields->signed_part = span_upto(text, text.len - fields->encoded.len);
+    return !span_has(fields->encoded, ';') || malformed(err, "b= is not the last field (RFC 7909 2.1)");
 }
 
 /* The version defines all the other fields, so another version's are not ours to fault. */
@@ -66,17 +80,14 @@ static bool check_version(struct span version, rpslsig_error *err)
 
 static bool parse_fields(struct signature_fields *fields, struct span *values, rpslsig_error *err)
 {
-    struct matcher matcher = matcher_start(&field_pattern);
-    bool is_split = split_fields(&matcher, fields, values, err);
-    bool has_matched = matcher_finish(&matcher);
-    if (has_matched && !is_split && !values[FIELD_V].data) {
-        matcher = matcher_start(&version_pattern);
+    bool is_split = split_fields(fields, values, err);
+    if (!is_split && !values[FIELD_V].data) {
+        struct matcher matcher = matcher_start(&version_pattern);
         if (matcher_find(&matcher, buf_span(&fields->text), 0))
             values[FIELD_V] = matcher.groups[1];
-        has_matched = matcher_finish(&matcher);
+        if (!matcher_finish(&matcher))
+            return no_memory(err);
     }
-    if (!has_matched)
-        return no_memory(err);
     return check_version(values[FIELD_V], err) && is_split;
 }
 
