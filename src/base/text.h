@@ -15,6 +15,15 @@ void text_escape(struct buf *out, struct span text);
 /* The index of the first byte that is neither printable ASCII nor a tab, or text.len. */
 size_t text_find_foreign(struct span text);
 
+/* Whether `word` is in `words`, which has spaces between them. */
+static inline bool text_is_among(struct span word, struct span words, bool (*equal)(struct span, struct span))
+{
+    for (struct span known; span_token(&words, " ", &known);)
+        if (equal(word, known))
+            return true;
+    return false;
+}
+
 struct character_name {
     char text[48];
 };

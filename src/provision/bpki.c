@@ -1,8 +1,12 @@
 #include "provision/bpki.h"
 
+#include <errno.h>
+
 #include "provision/xml.h"
 #include "rpki/oid.h"
 #include "rpki/x509.h"
+
+#define OID_DELTA_CRL "\x55\x1d\x1b"
 
 static bool open_envelope(struct span der, struct bpki_envelope *envelope, struct span *fields)
 {
@@ -22,6 +26,21 @@ static bool take_true(struct span *in)
     return der_get(in, DER_BOOLEAN, &flag) && span_equal(flag, SPAN("\xff"));
 }
 
+static void take_constraints(struct span value, struct bpki_cert *cert)
+{
+    struct span fields = {0};
+    cert->is_ca = der_only(value, DER_SEQUENCE, &fields) && take_true(&fields);
+    if (fields.len && !der_get_number(&fields, UINT64_MAX, &cert->max_cas_below))
+        cert->max_cas_below = 0;
+}
+
+/* The first byte counts the unused bits, which not every issuer trims. */
+static uint8_t read_usage(struct span value)
+{
+    struct span bits = {0};
+    return der_only(value, DER_BIT_STRING, &bits) && bits.len > 1 ? bits.data[1] : 0;
+}
+
 /* Looser than the RPKI's reader: Krill 0.9 spelled out "not critical", which DER leaves out. */
 static bool take_extension(struct span *extensions, struct bpki_cert *cert)
 {
@@ -36,8 +55,10 @@ static bool take_extension(struct span *extensions, struct bpki_cert *cert)
     if (span_equal(oid, SPAN(OID_SUBJECT_KEY_ID)))
         return der_only(value, DER_OCTET_STRING, &cert->key_id);
     if (span_equal(oid, SPAN(OID_BASIC_CONSTRAINTS)))
-        cert->is_ca = der_only(value, DER_SEQUENCE, &fields) && take_true(&fields);
-    else if (!span_equal(oid, SPAN(OID_KEY_USAGE)))
+        take_constraints(value, cert);
+    else if (span_equal(oid, SPAN(OID_KEY_USAGE)))
+        cert->usage = read_usage(value);
+    else
         cert->has_unknown_critical |= is_critical;
     return true;
 }
@@ -70,7 +91,7 @@ static bool take_cert_fields(struct span fields, struct bpki_cert *cert)
 bool bpki_cert_decode(struct bpki_cert *cert, struct span der, rpslsig_error *err)
 {
     struct span fields = {0};
-    *cert = (struct bpki_cert){0};
+    *cert = (struct bpki_cert){.usage = UINT8_MAX, .max_cas_below = UINT64_MAX};
     return (open_envelope(der, &cert->envelope, &fields) && take_cert_fields(fields, cert)) ||
            bad_message(err, "a certificate is not X.509 in DER (RFC 5280 4.1)");
 }
@@ -79,6 +100,17 @@ static bool take_entry(struct span *entries, struct span *serial)
 {
     struct span entry = {0};
     return der_get(entries, DER_SEQUENCE, &entry) && der_get(&entry, DER_INTEGER, serial);
+}
+
+static bool take_crl_extensions(struct span fields, struct bpki_crl *crl)
+{
+    struct span tagged = {0};
+    struct span extensions = {0};
+    if (!der_only(fields, DER_EXPLICIT(0), &tagged) || !der_only(tagged, DER_SEQUENCE, &extensions))
+        return false;
+    for (struct span extension, oid; der_get(&extensions, DER_SEQUENCE, &extension);)
+        crl->is_delta |= der_get(&extension, DER_OID, &oid) && span_equal(oid, SPAN(OID_DELTA_CRL));
+    return !extensions.len;
 }
 
 static bool take_crl_fields(struct span fields, struct bpki_crl *crl)
@@ -93,7 +125,7 @@ static bool take_crl_fields(struct span fields, struct bpki_crl *crl)
     for (struct span rest = crl->entries; rest.len;)
         if (!take_entry(&rest, &skipped))
             return false;
-    return !fields.len || der_only(fields, DER_EXPLICIT(0), &skipped);
+    return !fields.len || take_crl_extensions(fields, crl);
 }
 
 bool bpki_crl_decode(struct bpki_crl *crl, struct span der, rpslsig_error *err)
@@ -104,6 +136,15 @@ bool bpki_crl_decode(struct bpki_crl *crl, struct span der, rpslsig_error *err)
            bad_message(err, "a CRL is not X.509 in DER (RFC 5280 5.1)");
 }
 
+bool bpki_verify(const struct bpki_cert *signer, struct span data, struct span signature, rpslsig_error *err)
+{
+    errno = 0;
+    if (rsa_verify_any_size(signer->spki, data, signature, err))
+        return true;
+    /* mbedTLS calls a key invalid if it cannot allocate its numbers. */
+    return errno == ENOMEM ? no_memory(err) : fail_as(err, RPSLSIG_BAD_MESSAGE);
+}
+
 bool bpki_check_issuer(const struct bpki_envelope *envelope, const struct bpki_cert *issuer,
                        rpslsig_error *err)
 {
@@ -112,8 +153,7 @@ bool bpki_check_issuer(const struct bpki_envelope *envelope, const struct bpki_c
         return bad_message(err, "it names another issuer");
     if (!x509_take_algorithm(&algorithm, SPAN(OID_SHA256_RSA)))
         return bad_message(err, "its signature algorithm is not sha256WithRSAEncryption");
-    return rsa_verify_any_size(issuer->spki, envelope->signed_part, envelope->signature, err) ||
-           fail_as(err, RPSLSIG_BAD_MESSAGE);
+    return bpki_verify(issuer, envelope->signed_part, envelope->signature, err);
 }
 
 bool bpki_crl_lists(const struct bpki_crl *crl, const struct bpki_cert *cert)

@@ -46,15 +46,23 @@ static bool take_time(struct cms *cms, const struct signer_info *signer, rpslsig
     return true;
 }
 
-static bool check_signature(struct cms *cms, const struct signer_info *signer, rpslsig_error *err)
+static bool find_signer(struct cms *cms, struct span key_id, rpslsig_error *err)
 {
-    for (size_t i = 0; i < cms->cert_count; i++)
-        if (!cms->certs[i].is_ca && signer->key_id.len && span_equal(cms->certs[i].key_id, signer->key_id))
-            cms->signer = &cms->certs[i];
-    if (!cms->signer)
-        return bad_message(err,
-                           "the sid names no end-entity certificate in the message (RFC 6492 3.1.1.6.2)");
-    return rsa_verify_any_size(cms->signer->spki, buf_span(&signer->signed_bytes), signer->signature, err) ||
+    for (const struct bpki_cert *cert = cms->certs; cert < cms->certs + cms->cert_count; cert++) {
+        if (cert->is_ca)
+            continue;
+        if (cms->signer)
+            return bad_message(err,
+                               "the message holds more than one end-entity certificate (RFC 6492 3.1.1.4)");
+        cms->signer = cert;
+    }
+    return (cms->signer && key_id.len && span_equal(cms->signer->key_id, key_id)) ||
+           bad_message(err, "the sid names no end-entity certificate in the message (RFC 6492 3.1.1.6.2)");
+}
+
+static bool check_signature(const struct cms *cms, const struct signer_info *signer, rpslsig_error *err)
+{
+    return bpki_verify(cms->signer, buf_span(&signer->signed_bytes), signer->signature, err) ||
            fail_in(err, "the message's signature does not verify (RFC 6492 3.1.2)");
 }
 
@@ -65,12 +73,13 @@ bool cms_decode(struct cms *cms, struct span bytes, rpslsig_error *err)
     struct span fields = cms->object.after_content;
     done = done && take_certs(&fields, cms, err) && take_crls(&fields, cms, err) &&
            signed_object_take_signer(&cms->object, fields, &signer, err) && take_time(cms, &signer, err) &&
-           check_signature(cms, &signer, err);
+           find_signer(cms, signer.key_id, err) && check_signature(cms, &signer, err);
     buf_free(&signer.signed_bytes);
     return done || fail_as(err, RPSLSIG_BAD_MESSAGE);
 }
 
 struct terms {
+    const struct bpki_cert *identity;
     int64_t now;
     bool allows_stale_crl;
 };
@@ -99,14 +108,16 @@ static bool check_unrevoked(const struct cms *cms, const struct bpki_cert *cert,
             continue;
         if (!bpki_check_issuer(&crl->envelope, issuer, err))
             return fail_in(err, "its CRL is not its issuer's");
+        if (issuer != terms.identity && !(issuer->usage & USAGE_SIGN_CRLS))
+            return bad_message(err, "its CRL is from a CA whose key usage lacks cRLSign (RFC 5280 6.3.3)");
         if (bpki_crl_lists(crl, cert))
             return bad_message(err, "its certificate is revoked (RFC 6492 3.1.2)");
         if (!check_crl_dates(crl, terms, err))
             return false;
-        has_crl = true;
+        has_crl |= !crl->is_delta;
     }
     return has_crl || cert != cms->signer ||
-           bad_message(err, "it lacks the CRL of its certificate's issuer (RFC 6492 3.1.1.5)");
+           bad_message(err, "it lacks the full CRL of its certificate's issuer (RFC 6492 3.1.1.5)");
 }
 
 static bool check_cert(const struct bpki_cert *cert, int64_t now, rpslsig_error *err)
@@ -118,6 +129,17 @@ static bool check_cert(const struct bpki_cert *cert, int64_t now, rpslsig_error 
     if (cert->has_unknown_critical)
         return bad_message(err, "its certificate has an unknown critical extension (RFC 5280 4.2)");
     return true;
+}
+
+static bool check_powers(const struct bpki_cert *cert, size_t cas_below, rpslsig_error *err)
+{
+    if (!cert->is_ca)
+        return cert->usage & (USAGE_SIGN | USAGE_COMMIT) ||
+               bad_message(err, "its certificate's key usage does not allow signing (RFC 5280 4.2.1.3)");
+    if (!(cert->usage & USAGE_SIGN_CERTS))
+        return bad_message(err, "its path has a CA whose key usage lacks keyCertSign (RFC 5280 6.1.4)");
+    return cas_below <= cert->max_cas_below ||
+           bad_message(err, "its path is longer than a CA's pathLenConstraint allows (RFC 5280 6.1.4)");
 }
 
 static const struct bpki_cert *find_issuer(const struct cms *cms, const struct bpki_cert *cert,
@@ -135,6 +157,7 @@ bool cms_check_sender(const struct cms *cms, const struct bpki_cert *identity, i
                       bool allows_stale_crl, rpslsig_error *err)
 {
     const struct bpki_cert *cert = cms->signer;
+    size_t cas_below = 0;
     for (size_t steps = 1; cert != identity; steps++) {
         /* No path is longer than the certificates at hand, so a circle ends here. */
         const struct bpki_cert *issuer =
@@ -144,9 +167,11 @@ bool cms_check_sender(const struct cms *cms, const struct bpki_cert *identity, i
             error_append(err, "; if the server has a new identity, get a new file and connect again");
             return false;
         }
-        if (!check_cert(cert, now, err) ||
-            !check_unrevoked(cms, cert, issuer, (struct terms){now, allows_stale_crl}, err))
+        if (!check_cert(cert, now, err) || !check_powers(cert, cas_below, err) ||
+            !check_unrevoked(cms, cert, issuer, (struct terms){identity, now, allows_stale_crl}, err))
             return false;
+        /* RFC 5280 6.1.4 (l): one that is self-issued does not count. */
+        cas_below += cert->is_ca && !span_equal(cert->subject, cert->envelope.issuer);
         cert = issuer;
     }
     return true;

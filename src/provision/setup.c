@@ -37,10 +37,8 @@ static bool take_handle(const struct xml *root, const char *attribute, const cha
 {
     if (!xml_need(root, attribute, handle, err))
         return false;
-    if (!**handle || strlen(*handle) > MAX_HANDLE_BYTES)
-        return bad_message(err, "%s is empty, or longer than %d bytes (RFC 8183 appendix A)", attribute,
-                           MAX_HANDLE_BYTES);
-    return true;
+    return strlen(*handle) <= MAX_HANDLE_BYTES ||
+           bad_message(err, "%s is longer than %d bytes (RFC 8183 appendix A)", attribute, MAX_HANDLE_BYTES);
 }
 
 static bool take_service_url(struct setup_file *file, rpslsig_error *err)
@@ -56,14 +54,28 @@ static bool take_service_url(struct setup_file *file, rpslsig_error *err)
            bad_message(err, "service_uri \"%.*s\" is not an HTTP or HTTPS URL (RFC 8183 5.2)", QUOTED(url));
 }
 
+static bool decode_identity(struct setup_file *file, const struct xml *element, rpslsig_error *err)
+{
+    return xml_decode_base64(element, &file->identity_der, err) &&
+           (bpki_cert_decode(&file->identity, buf_span(&file->identity_der), err) ||
+            fail_in(err, "<%s>", element->name));
+}
+
 static bool take_identity(struct setup_file *file, const char *name, rpslsig_error *err)
 {
     const struct xml *element = xml_child(file->root, name);
-    if (!element)
-        return bad_message(err, "<%s> is missing (RFC 8183 5.2)", name);
-    return xml_decode_base64(element, &file->identity_der, err) &&
-           (bpki_cert_decode(&file->identity, buf_span(&file->identity_der), err) ||
-            fail_in(err, "<%s>", name));
+    return element ? decode_identity(file, element, err)
+                   : bad_message(err, "<%s> is missing (RFC 8183 5.2)", name);
+}
+
+static bool take_parent(struct setup_file *file, rpslsig_error *err)
+{
+    file->has_offer = xml_child(file->root, "offer") != NULL;
+    if (!take_handle(file->root, "parent_handle", &file->parent_handle, err))
+        return false;
+    if (!*file->client_handle || !*file->parent_handle)
+        return bad_message(err, "a handle is empty, so it cannot be a sender or a recipient (RFC 6492 3.7)");
+    return take_service_url(file, err);
 }
 
 static bool take_type(struct setup_file *file, bool is_old, rpslsig_error *err)
@@ -71,7 +83,7 @@ static bool take_type(struct setup_file *file, bool is_old, rpslsig_error *err)
     const struct xml *root = file->root;
     const char *version;
     if (!setup_is_one(root))
-        return bad_message(err, "<%.100s> is not in the namespace of set-up files (RFC 8183 5.1)",
+        return bad_message(err, "<%.100s> is not in the namespace of set-up files (RFC 8183 appendix A)",
                            root->name);
     while (file->type < COUNT(forms) && !xml_is(root, forms[file->type].name))
         file->type++;
@@ -82,7 +94,7 @@ static bool take_type(struct setup_file *file, bool is_old, rpslsig_error *err)
     if (!xml_need(root, "version", &version, err))
         return false;
     if (strcmp(version, is_old ? "2" : "1") != 0)
-        return bad_message(err, "version %.100s of the set-up protocol is unknown (RFC 8183 5.1)", version);
+        return bad_message(err, "version %.100s of the set-up protocol is unknown (RFC 8183 5.2)", version);
     return true;
 }
 
@@ -96,14 +108,13 @@ bool setup_decode(struct setup_file *file, const struct xml *root, rpslsig_error
     if (file->type == SETUP_ERROR)
         return xml_need(root, "reason", &file->error_reason, err);
     if (file->type == SETUP_AUTHORIZATION)
-        return xml_need(root, "authorized_sia_base", &file->sia_base, err);
+        return xml_need(root, "authorized_sia_base", &file->sia_base, err) &&
+               decode_identity(file, root, err);
     if (!take_handle(root, forms[file->type].handle, &file->client_handle, err) ||
         !take_identity(file, is_old ? "bpki_resource_ta" : forms[file->type].identity, err))
         return false;
-    if (file->type == PARENT_RESPONSE) {
-        file->has_offer = xml_child(root, "offer") != NULL;
-        return take_handle(root, "parent_handle", &file->parent_handle, err) && take_service_url(file, err);
-    }
+    if (file->type == PARENT_RESPONSE)
+        return take_parent(file, err);
     if (file->type != REPOSITORY_RESPONSE)
         return true;
     file->notify_url = xml_attribute(root, "rrdp_notification_uri");

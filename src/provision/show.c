@@ -76,7 +76,8 @@ static void show_class(struct report *report, const struct resource_class *class
     show_string(report, "name", class->name);
     show_string(report, "issuer_url", class->issuer_urls);
     show_key_of(report, "issuer_key_id", &class->issuer);
-    report_time(report, "not_after", class->not_after);
+    if (class->not_after)
+        report_time(report, "not_after", class->not_after);
     show_resources(report, &class->resources);
     report_open_list(report, "certificates");
     for (size_t i = 0; i < class->cert_count; i++) {

@@ -35,10 +35,10 @@ static const struct status {
     const char *remedy;
     bool is_passing;
 } statuses[] = {
-    {1101, "it is still working on an earlier request", "sync again in a minute", true},
+    {STATUS_BUSY, "it is still working on an earlier request", "sync again in a minute", true},
     {1102, "it does not speak version 1 of the protocol", ASK_OPERATOR, false},
     {1103, "it does not know this kind of request", ASK_OPERATOR, false},
-    {1104, "it has put the request in a queue", "sync again later", true},
+    {STATUS_QUEUED, "it has put the request in a queue", "sync again later", true},
     {1201, "it has no such resource class", "sync again, to learn its classes anew", false},
     {1202, "we hold no resources in that class", ASK_OPERATOR " for them", false},
     {1203, "it finds the certificate request malformed", ASK_OPERATOR " what it objects to", false},
@@ -149,18 +149,27 @@ static bool take_certs(const struct xml *element, struct resource_class *class, 
     return xml_decode_base64(xml_child(element, "issuer"), &class->issuer, err);
 }
 
-static bool take_class(const struct xml *element, struct resource_class *class, rpslsig_error *err)
+static bool take_end(const struct xml *element, enum updown_type type, int64_t *time, rpslsig_error *err)
 {
     const char *end;
+    /* The template in RFC 6492 3.4.2 leaves it out, although the schema has it. */
+    if (type == UPDOWN_ISSUE_RESPONSE && !xml_attribute(element, "resource_set_notafter"))
+        return true;
+    return xml_need(element, "resource_set_notafter", &end, err) &&
+           (time_parse(span_str(end), time) ||
+            bad_message(err, "resource_set_notafter \"%.100s\" is not a time (RFC 6492 3.3.2)", end));
+}
+
+static bool take_class(const struct xml *element, enum updown_type type, struct resource_class *class,
+                       rpslsig_error *err)
+{
     return xml_check_only(element,
                           "class_name cert_url resource_set_as resource_set_ipv4 resource_set_ipv6 "
                           "resource_set_notafter suggested_sia_head",
                           "certificate issuer", err) &&
            take_class_name(element, &class->name, err) &&
            xml_need(element, "cert_url", &class->issuer_urls, err) &&
-           xml_need(element, "resource_set_notafter", &end, err) &&
-           (time_parse(span_str(end), &class->not_after) ||
-            bad_message(err, "resource_set_notafter \"%.100s\" is not a time (RFC 6492 3.3.2)", end)) &&
+           take_end(element, type, &class->not_after, err) &&
            take_resources(element, &class->resources, err) && take_certs(element, class, err);
 }
 
@@ -174,7 +183,7 @@ static bool take_classes(struct updown_message *message, const struct xml *root,
         return no_memory(err);
     for (const struct xml *child = root->children; child; child = child->next) {
         struct resource_class *class = &message->classes[message->class_count++];
-        if (!take_class(child, class, err))
+        if (!take_class(child, message->type, class, err))
             return false;
         for (const struct resource_class *other = message->classes; other < class; other++)
             if (strcmp(other->name, class->name) == 0)
@@ -208,6 +217,12 @@ static bool take_error(struct updown_message *message, const struct xml *root, r
 {
     const struct xml *status = xml_child(root, "status");
     const struct xml *description = xml_child(root, "description");
+    for (const struct xml *child = root->children; child; child = child->next) {
+        if (!xml_check_only(child, "", "", err))
+            return false;
+        if (xml_is(child, "status") && child != status)
+            return bad_message(err, "the error has more than one <status> (RFC 6492 3.7)");
+    }
     if (!status || !span_to_number(xml_text(status), 9999, &message->status))
         return bad_message(err, "the error has no numeric <status> (RFC 6492 3.6)");
     message->description = description ? xml_text(description) : SPAN("");

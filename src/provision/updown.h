@@ -17,7 +17,7 @@ enum updown_type {
     UPDOWN_ERROR
 };
 
-enum { STATUS_NO_SUCH_CLASS = 1301, STATUS_NO_SUCH_KEY = 1302 };
+enum { STATUS_BUSY = 1101, STATUS_QUEUED = 1104, STATUS_NO_SUCH_CLASS = 1301, STATUS_NO_SUCH_KEY = 1302 };
 
 struct granted_cert {
     const char *urls; /* with commas between them */
@@ -30,7 +30,7 @@ struct resource_class {
     const char *issuer_urls;
     struct buf issuer;
     struct resources resources;
-    int64_t not_after;
+    int64_t not_after; /* 0 if an issue response states none */
     struct granted_cert *certs;
     size_t cert_count;
 };

@@ -5,9 +5,10 @@
 
 #include "base/base64.h"
 #include "base/limits.h"
+#include "base/text.h"
 
-/* expat puts it between a namespace and a name. */
-#define SEPARATOR ' '
+/* expat puts it between a namespace and a name. Only a byte that UTF-8 lacks cannot be in a namespace. */
+#define SEPARATOR "\xff"
 
 struct parse {
     XML_Parser expat;
@@ -23,6 +24,12 @@ static void stop(struct parse *parse)
 {
     parse->has_failed = true;
     XML_StopParser(parse->expat, XML_FALSE);
+}
+
+static const char *local_part(const char *name)
+{
+    const char *separator = strchr(name, SEPARATOR[0]);
+    return separator ? separator + 1 : name;
 }
 
 /* Its strings lie behind it, in the same allocation. */
@@ -41,9 +48,8 @@ static struct xml *element_new(const char *name, const char **attributes)
         room = stpcpy(room, attributes[i]) + 1;
     }
     memcpy(room, name, strlen(name) + 1);
-    const char *separator = strrchr(room, SEPARATOR);
-    element->space = span_of(room, separator ? (size_t)(separator - room) : 0);
-    element->name = separator ? separator + 1 : room;
+    element->name = local_part(room);
+    element->space = span_of(room, element->name == room ? 0 : (size_t)(element->name - 1 - room));
     return element;
 }
 
@@ -120,7 +126,7 @@ static bool run(struct parse *parse, struct span document)
 struct xml *xml_parse(struct span document, rpslsig_error *err)
 {
     struct xml *root = NULL;
-    struct parse parse = {.expat = XML_ParserCreateNS(NULL, SEPARATOR), .err = err, .next_link = {&root}};
+    struct parse parse = {.expat = XML_ParserCreateNS(NULL, SEPARATOR[0]), .err = err, .next_link = {&root}};
     bool done = parse.expat ? run(&parse, document) : no_memory(err);
     XML_ParserFree(parse.expat);
     if (done)
@@ -192,24 +198,24 @@ bool xml_decode_base64(const struct xml *element, struct buf *out, rpslsig_error
            ((is_base64 && out->len) || bad_message(err, "<%.100s> does not hold base64", element->name));
 }
 
-static bool is_among(const char *name, const char *names)
+/* XML's own attributes, such as xml:lang, and hints at a schema say nothing in a protocol. */
+static bool is_generic(struct span attribute)
 {
-    struct span rest = span_str(names);
-    for (struct span known; span_token(&rest, " ", &known);)
-        if (span_equal(known, span_str(name)))
-            return true;
-    return false;
+    return span_starts(attribute, SPAN("http://www.w3.org/XML/1998/namespace" SEPARATOR)) ||
+           span_starts(attribute, SPAN("http://www.w3.org/2001/XMLSchema-instance" SEPARATOR));
 }
 
 bool xml_check_only(const struct xml *element, const char *attributes, const char *children,
                     rpslsig_error *err)
 {
-    /* Those in a namespace, such as xml:lang, are not the protocol's. */
     for (char *const *pair = element->attributes; *pair; pair += 2)
-        if (!strchr(pair[0], SEPARATOR) && !is_among(pair[0], attributes))
-            return bad_message(err, "<%.100s> has the unknown attribute %.100s", element->name, pair[0]);
+        if (!is_generic(span_str(pair[0])) &&
+            !text_is_among(span_str(pair[0]), span_str(attributes), span_equal))
+            return bad_message(err, "<%.100s> has the unknown attribute %.100s", element->name,
+                               local_part(pair[0]));
     for (const struct xml *child = element->children; child; child = child->next)
-        if (!span_equal(child->space, element->space) || !is_among(child->name, children))
+        if (!span_equal(child->space, element->space) ||
+            !text_is_among(span_str(child->name), span_str(children), span_equal))
             return bad_message(err, "<%.100s> holds the unknown element <%.100s>", element->name,
                                child->name);
     return true;

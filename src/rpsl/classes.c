@@ -1,5 +1,7 @@
 #include "rpsl/classes.h"
 
+#include "base/text.h"
+
 #define N SPAN_INIT
 
 static const struct span as_block[] = {N("as-block"), {0}};
@@ -129,20 +131,13 @@ bool rpsl_is_class(struct span name)
     return rpsl_signable_class(name) || rpsl_other_class(name);
 }
 
-static bool is_among(struct span name, struct span names)
-{
-    for (struct span known; span_token(&names, " ", &known);)
-        if (span_equal_nocase(name, known))
-            return true;
-    return false;
-}
-
 bool rpsl_class_has(const struct rpsl_class *class, struct span attribute)
 {
     for (const struct span *name = class->minimum; name->len; name++)
         if (span_equal_nocase(attribute, *name))
             return true;
-    return is_among(attribute, SPAN(COMMON)) || is_among(attribute, span_str(class->others));
+    return text_is_among(attribute, SPAN(COMMON), span_equal_nocase) ||
+           text_is_among(attribute, span_str(class->others), span_equal_nocase);
 }
 
 unsigned rpsl_traits(struct span attribute)
@@ -160,7 +155,7 @@ unsigned rpsl_traits_in(const struct rpsl_class *class, struct span attribute)
         return rpsl_traits(attribute);
     if (span_equal_nocase(attribute, class->name))
         return TRAIT_NUMBERS;
-    if (is_among(attribute, SPAN("members mp-members")))
+    if (text_is_among(attribute, SPAN("members mp-members"), span_equal_nocase))
         return TRAIT_NUMBERS | TRAIT_LIST | TRAIT_MEMBERS;
     return span_equal_nocase(attribute, SPAN("mbrs-by-ref")) ? TRAIT_LIST | TRAIT_MEMBERS
                                                              : rpsl_traits(attribute);

@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 
 from support import der
-from support.openssl_pki import NOW, pooled_key
+from support.openssl_pki import NOW, openssl, pooled_key
 from support.run import DAY, HOUR, pki
 from support.spoil import attribute, edit_attributes
 from support.stand_in import NOT_RPKI, Identity, error_response, replacing, reply
@@ -32,6 +32,13 @@ def signed_with(server, **changes):
     return other.sign
 
 
+def as_delta(issuer):
+    crl = der.parse(issuer.crl())
+    crl[0].value[-1][0].value.append(der.parse(bytes.fromhex("300d0603551d1b0101ff0403020101")))
+    crl[2].value = b"\0" + openssl("dgst", "-sha256", "-sign", issuer.key, stdin=bytes(crl[0]))
+    return bytes(crl)
+
+
 def test_forged_replies(joined):
     ours, world = joined.identity, joined.world
     twin = Identity(world, "identity", pooled_key(9))
@@ -57,7 +64,7 @@ def test_forged_replies(joined):
         (signed_with(joined, crls=ours.crls * 9), "does not hold 1 to 8 CRLs"),
         (signed_with(joined, more_certs=[twin.anchor.der] * 8), "does not hold 1 to 8 certificates"),
         (signed_with(joined, crls=twin.crls), "its CRL is not its issuer's"),
-        (signed_with(joined, crls=[world.ta.crl()]), "lacks the CRL"),
+        (signed_with(joined, crls=[world.ta.crl()]), "lacks the full CRL"),
         (signed_with(joined, ee=revoked, crls=[ours.anchor.crl()]), "its certificate is revoked"),
         (signed_with(joined, crls=[ours.anchor.crl(start=NOW - 2 * DAY, end=NOW - DAY)]), "--allow-stale-crl"),
         (signed_with(joined, crls=[ours.anchor.crl(start=NOW + 9 * HOUR)]), "its CRL starts only"),
@@ -68,13 +75,48 @@ def test_forged_replies(joined):
             signed_with(
                 joined, ee=ours.ee.signer("below", "", pooled_key(7), extensions=NOT_RPKI), more_certs=[ours.ee.der]
             ),
-            "not signed under the identity",
+            "more than one end-entity certificate",
         ),
+        (signed_with(joined, more_certs=[twin.ee.der]), "more than one end-entity certificate"),
+        (signed_with(joined, crls=[as_delta(ours.anchor)]), "lacks the full CRL"),
         (with_attributes(lambda all: all.__delitem__(1)), "no usable signing time"),
         (with_attributes(lambda all: all.append(attribute("16.2.46", der.integer(1)))), "two signing times differ"),
     ]
     meet(joined, "list", cases)
     meet(joined, "files", cases[:1])
+
+
+def test_key_usage_and_path_length(joined):
+    ours = joined.identity
+
+    def under(*levels):
+        path = [ours.anchor]
+        for n, extensions in enumerate(levels):
+            path.append(path[-1].child(f"level{n}", "", pooled_key(9 - 2 * n), extensions={**NOT_RPKI, **extensions}))
+        return signed_with(joined, ee=ours.issue(path[-1]), more_certs=[c.der for c in path[1:]], crls=[path[-1].crl()])
+
+    def for_use(usage):
+        return signed_with(joined, ee=ours.issue(extensions={"keyUsage": usage}))
+
+    def with_room(count):
+        return {"basicConstraints": f"critical,CA:true,pathlen:{count}"}
+
+    cases = [
+        (for_use("keyEncipherment"), "key usage does not allow signing"),
+        (under({"keyUsage": "cRLSign"}), "lacks keyCertSign"),
+        (under({"keyUsage": "keyCertSign"}), "lacks cRLSign"),
+        (under(with_room(0), {}), "pathLenConstraint"),
+    ]
+    meet(joined, "list", cases)
+    for change in [
+        for_use(None),
+        for_use("nonRepudiation"),
+        for_use("DER:03020080"),
+        under({"keyUsage": None}),
+        under({"keyUsage": "keyCertSign", **with_room(1)}, with_room(0)),
+    ]:
+        joined.on("list", change)
+        assert sync() == ""
 
 
 def test_what_real_servers_send_is_accepted(joined):
@@ -85,6 +127,8 @@ def test_what_real_servers_send_is_accepted(joined):
         lambda xml: indefinite(ours.sign(xml)),
         lambda xml: xml.replace("<", "<u:").replace("<u:/", "</u:").replace("xmlns=", "xmlns:u="),
         lambda xml: xml.replace("<class", " " * 300_000 + "<class"),
+        replacing("<class", '<class xmlns:s="http://www.w3.org/2001/XMLSchema-instance" s:schemaLocation="a b"'),
+        replacing("<class", '<class xmlns:unused="not a URI"'),
     ]:
         joined.on("list", change)
         assert sync() == ""
@@ -130,6 +174,9 @@ def test_misaddressed_and_malformed_replies(joined):
         ('version="1"', 'version="2"', "version 2"),
         ("up-down", "down-up", "no message of RFC 6492"),
         ("<class ", '<class color="red" ', "unknown attribute color"),
+        ("<class ", '<class xmlns:x="urn:x" x:color="red" ', "unknown attribute color"),
+        ("<class ", '<class CLASS_NAME="one" ', "unknown attribute CLASS_NAME"),
+        (' resource_set_notafter="[^"]*"', "", "has no resource_set_notafter"),
         ("<issuer>", '<issuer color="red">', "unknown attribute color"),
         ("<issuer>", "<issuer><x/>", "unknown element <x>"),
         ("<issuer>", "<x/><issuer>", "unknown element <x>"),
@@ -177,6 +224,12 @@ def test_a_certificate_must_be_ours(joined):
             (replacing("<class.*</class>", ""), "exactly one <class>"),
         ],
     )
+
+
+def test_an_issue_response_needs_no_end(joined):
+    joined.classes["one"].lists_certs = False
+    joined.on("issue", replacing(' resource_set_notafter="[^"]*"', ""))
+    assert sync() == "" and "issue" in joined.asked
 
 
 def test_refusals_give_the_code_its_meaning_and_a_remedy(joined):

@@ -54,6 +54,15 @@ def test_our_own_messages(joined):
     assert 'only "rpsl-pki show" reads' in joined.world.check("reply").json["message"]
 
 
+def test_an_authorization_shows_whom_it_is_for(shared):
+    Path("token").write_text(
+        f'<authorization {SETUP} authorized_sia_base="rsync://x/y/">{b64(shared.ta.der)}</authorization>'
+    )
+    Path("ta.cer").write_bytes(shared.ta.der)
+    shown = show("token")
+    assert (shown["sia_base"], shown["identity_key_id"]) == ("rsync://x/y/", show("ta.cer")["key_id"])
+
+
 def test_arins_format_from_before_the_rfc(shared):
     Path("arin.xml").write_text(
         '<parent xmlns="http://www.hactrn.net/uris/rpki/myrpki/" version="2" parent_handle="ARIN" child_handle="C" '
@@ -77,10 +86,16 @@ def test_arins_format_from_before_the_rfc(shared):
         (f"<gossip {SETUP}/>", "no message of RFC 8183"),
         (f"<child_request {SETUP}/>".replace('"1"', '"2"'), "version 2"),
         (f"<child_request {SETUP}/>", "has no child_handle"),
-        (f'<child_request {SETUP} child_handle=""/>', "is empty"),
+        (f'<child_request {SETUP} child_handle="{"x" * 256}"/>', "longer than 255"),
+        (f'<authorization {SETUP} authorized_sia_base="rsync://x/y/"/>', "<authorization> does not hold base64"),
         (f'<child_request {SETUP} child_handle="x"/>', "<child_bpki_ta> is missing"),
         (f'<child_request {SETUP} child_handle="x"><child_bpki_ta>AAAA</child_bpki_ta></child_request>', "not X.509"),
         (error_response("x"), "no numeric <status>"),
+        (error_response("1101<x/>"), "<status> holds the unknown element <x>"),
+        (error_response("1302</status><status>2001"), "more than one <status>"),
+        (error_response(1101).replace("<status", '<status x="y"'), "<status> has the unknown attribute x"),
+        (error_response(1101).replace("why", "<x/>"), "<description> holds the unknown element <x>"),
+        (error_response(1101).replace("<description", '<description x="y"'), "<description> has the unknown attr"),
         (
             f'<message {UPDOWN} sender="" recipient="" type="revoke"><key class_name="a" ski="b"/></message>',
             "ski is not",
