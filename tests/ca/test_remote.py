@@ -10,7 +10,7 @@ import pytest
 
 from support.crashes import STEPS, killed_at
 from support.openssl_pki import HELD, NOW, ROUTE, openssl, pooled_key
-from support.run import DAY, IS_SANITIZED, command, expect, outcomes, pki, run
+from support.run import DAY, IS_SANITIZED, command, expect, outcomes, pki, run, stamp
 from support.stand_in import SETUP, Class, Identity, error_response, reply
 
 ROUTE6 = "route6: 2001:db8::/32\norigin: AS64496\nsource: TEST\n"
@@ -57,6 +57,8 @@ def test_what_connect_refuses(joined):
         (repository.replace("rsync://rpki.test/repo/", "rsync://rpki.test/../"), 1, "sia_base"),
         (repository.replace("rsync://", "https://"), 1, "not an rsync URL"),
         (repository.replace("https://", "http://"), 1, "not an HTTPS URL"),
+        (parent.replace('"P"', '""'), 1, "a handle is empty"),
+        (parent.replace('"C"', '""'), 1, "a handle is empty"),
         (parent.replace('"P"', '"Q"'), 2, "disconnect"),
         (repository.replace("/mine", "/other"), 2, "disconnect"),
     ]:
@@ -67,6 +69,12 @@ def test_what_connect_refuses(joined):
     assert "only one class" in pki("publish", "--ca", next(Path("mine/classes").iterdir()), code=2).err
     assert "--url does not go" in pki("init", "--ca", "x", "--remote", "--url", "rsync://x/y/", code=2).err
     assert (joined.asked, Path("mine/parent.xml").read_text()) == ([], parent)
+
+
+def test_a_publishers_handle_may_be_empty(stand_in):
+    stand_in.admit()
+    Path("repository.xml").write_text(Path("repository.xml").read_text().replace('"C"', '""'))
+    assert pki("connect", "--json", "--ca", "mine", "parent.xml", "repository.xml").json["published"] == 2
 
 
 def test_a_referral_is_passed_on(stand_in):
@@ -115,6 +123,11 @@ def test_following_the_parent(joined):
 
     held.end += 100 * DAY
     assert follows()[1]
+    held.end -= 200 * DAY
+    assert follows()[1]
+    end, held.end = held.end, NOW - DAY
+    assert not follows()[1]
+    held.end = end
     held.resources += " 198.51.100.0/24"
     assert "198.51.100.0/24" in follows()[0]["resources"]
     joined.notify = "https://rpki.test/moved.xml"
@@ -135,6 +148,25 @@ def test_following_the_parent(joined):
     assert follows()[1]
     pki("revoke", "--ca", "mine", LABEL)
     expect(world.verify(text), "revoked")
+
+
+def test_a_queued_request_is_repeated_once_a_day(joined):
+    held = joined.classes["one"]
+    held.lists_certs = False
+    joined.on("issue", lambda _: error_response(1101))
+    assert "code 1101" in sync(code=3).err
+    joined.on("issue", lambda _: error_response(1104))
+    assert "code 1104" in sync(code=3).err
+    assert "not repeated before" in sync(code=3).err and joined.asked.count("issue") == 2
+
+    (note,) = Path("mine").rglob("queued")
+    note.write_text(stamp(NOW - 2 * DAY))
+    joined.on("issue", lambda _: error_response(1101))
+    assert "code 1101" in sync(code=3).err
+    assert "not repeated before" in sync(code=3).err
+    held.lists_certs = True
+    sync()
+    assert joined.asked.count("issue") == 3 and not note.exists()
 
 
 def test_a_signature_outlives_the_cas_certificate(stand_in):
