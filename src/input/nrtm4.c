@@ -1,5 +1,7 @@
 /* NRTMv4 snapshots and deltas (draft-ietf-grow-nrtm-v4 7 and 8). */
+#include <errno.h>
 #include <jansson.h>
+#include <pthread.h>
 
 #include "base/notation.h"
 #include "input/nrtm.h"
@@ -60,20 +62,47 @@ static bool take_entry(struct nrtm *nrtm, const json_t *entry, rpslsig_error *er
     return buf_ok(&record->text, err);
 }
 
+static void seed_jansson(void)
+{
+    json_object_seed(0);
+}
+
+/*
+ * When an allocation fails, Jansson may blame the syntax, or drop a byte of a string and go on. Only errno
+ * tells. A malloc() that succeeds at its second attempt can leave ENOMEM too, so one is not yet believed.
+ */
+static json_t *load(struct span json, rpslsig_error *err)
+{
+    /* Its own seeding is not safe for threads on every platform. */
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, seed_jansson);
+    for (int tries = 0; tries < 2; tries++) {
+        json_error_t fault = {0};
+        errno = 0;
+        json_t *value =
+            json_loadb((const char *)json.data, json.len, JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &fault);
+        if (errno == ENOMEM ||
+            (!value && (!fault.text[0] || json_error_code(&fault) == json_error_out_of_memory))) {
+            json_decref(value);
+            continue;
+        }
+        if (!value)
+            error_set(err, RPSLSIG_IO, "the JSON is broken or cut short (%s); fetch the file again",
+                      fault.text);
+        return value;
+    }
+    (void)no_memory(err);
+    return NULL;
+}
+
 bool nrtm4_take_json(struct nrtm *nrtm, struct span json, uint64_t line, rpslsig_error *err)
 {
-    json_error_t fault = {0};
     /* RFC 7464 2.1: separators may repeat. */
     if (!json.len)
         return true;
-    json_t *value =
-        json_loadb((const char *)json.data, json.len, JSON_REJECT_DUPLICATES | JSON_ALLOW_NUL, &fault);
-    /* Jansson leaves the text empty when some of its allocations fail. */
-    if (!value && (!fault.text[0] || json_error_code(&fault) == json_error_out_of_memory))
-        return no_memory(err);
+    json_t *value = load(json, err);
     if (!value)
-        return fail(err, RPSLSIG_IO, "the JSON is broken or cut short (%s); fetch the file again",
-                    fault.text);
+        return false;
     nrtm->record.line = line;
     bool is_header = !nrtm->has_started || json_object_get(value, "nrtm_version");
     bool done = (is_header ? take_header : take_entry)(nrtm, value, err);

@@ -1,11 +1,14 @@
 /*
- * Usage: fail_allocations verify|decide|sign CONFIG FILE STEP
+ * Usage: fail_allocations verify|decide|sign|read|show CONFIG FILE STEP
  * Does the job again and again, failing each allocation in turn (past the 1,000th, every STEP-th), and prints
  * each run's outcome. Exits
  * non-zero on a leak. The linker's --wrap routes the library's, mbedTLS's, PCRE2's and zlib's allocations
- * here.
+ * here. Jansson and expat are handed the wrappers.
  */
+#include <errno.h>
+#include <expat.h>
 #include <fcntl.h>
+#include <jansson.h>
 #include <rpslsig.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -18,7 +21,10 @@ static atomic_long live;
 
 static bool should_fail(void)
 {
-    return atomic_fetch_sub(&countdown, 1) == 1;
+    if (atomic_fetch_sub(&countdown, 1) != 1)
+        return false;
+    errno = ENOMEM;
+    return true;
 }
 
 static void *counted(void *memory)
@@ -68,6 +74,27 @@ void __wrap_free(void *memory)
 }
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
 
+/* NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name) */
+XML_Parser XML_ParserCreateNS(const XML_Char *encoding, XML_Char separator)
+{
+    static const XML_Memory_Handling_Suite wrappers = {__wrap_malloc, __wrap_realloc, __wrap_free};
+    return XML_ParserCreate_MM(encoding, &wrappers, &separator);
+}
+
+static unsigned add_up(unsigned sum, const char *text, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        sum = sum * 31 + (unsigned char)text[i];
+    return sum;
+}
+
+static const char *as_checksum(unsigned sum)
+{
+    static char checksum[20];
+    (void)snprintf(checksum, sizeof checksum, "%u", sum);
+    return checksum;
+}
+
 /* Each job gives its outcome, or NULL if a call failed. */
 static const char *verify(rpslsig_verifier *verifier, rpslsig_object *object, rpslsig_error *err)
 {
@@ -110,22 +137,48 @@ static const char *decide(rpslsig_verifier *verifier, rpslsig_object **objects, 
 /* Signing is deterministic, so the outcome is a checksum of the text. */
 static const char *sign(const rpslsig_config *config, const rpslsig_object *object, rpslsig_error *err)
 {
-    static char checksum[20];
     rpslsig_signer *signer = rpslsig_signer_new(config, err);
     rpslsig_signed *result = signer ? rpslsig_sign(signer, object, err) : NULL;
     size_t size = 0;
     const char *text = result ? rpslsig_signed_text(result, &size) : "";
-    unsigned sum = 0;
-    for (size_t i = 0; i < size; i++)
-        sum = sum * 31 + (unsigned char)text[i];
-    (void)snprintf(checksum, sizeof checksum, "%u", sum);
+    const char *checksum = as_checksum(add_up(0, text, size));
     rpslsig_signed_free(result);
     rpslsig_signer_free(signer);
     return size ? checksum : NULL;
 }
 
+static const char *read_all(const char *path, rpslsig_error *err)
+{
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    rpslsig_reader *reader = rpslsig_reader_from_fd(fd, 0, err);
+    rpslsig_object *object = NULL;
+    unsigned sum = 0;
+    bool done = reader != NULL;
+    while (done && (done = rpslsig_reader_next(reader, 0, &object, err)) && object) {
+        size_t size = 0;
+        const char *text = rpslsig_object_text(object, &size);
+        sum = add_up(sum, text, size);
+        rpslsig_object_free(object);
+    }
+    rpslsig_reader_free(reader);
+    close(fd);
+    return done ? as_checksum(sum) : NULL;
+}
+
+static const char *show(const char *path, rpslsig_error *err)
+{
+    char *report = rpslsig_pki_show(path, RPSLSIG_JSON, err);
+    const char *checksum = report ? as_checksum(add_up(0, report, strlen(report))) : NULL;
+    rpslsig_free(report);
+    return checksum;
+}
+
 static const char *run(char **argv, rpslsig_error *err)
 {
+    if (strcmp(argv[1], "read") == 0)
+        return read_all(argv[3], err);
+    if (strcmp(argv[1], "show") == 0)
+        return show(argv[3], err);
     int fd = open(argv[3], O_RDONLY | O_CLOEXEC);
     rpslsig_object *objects[2] = {0};
     rpslsig_config *config = rpslsig_config_new(err);
@@ -155,6 +208,7 @@ int main(int argc, char **argv)
     if (argc != 5)
         return EXIT_FAILURE;
     long step = strtol(argv[4], NULL, 10);
+    json_set_alloc_funcs(__wrap_malloc, __wrap_free);
     /* The first run compiles the patterns, which then stay. */
     (void)run(argv, &err);
     for (long failing = 1, baseline = live; countdown <= 0; failing += failing < 1000 ? 1 : step) {

@@ -9,12 +9,14 @@ import pytest
 
 from support.lab import Lab
 from support.openssl_pki import NOW, ROUTE
-from support.run import BUILD, HOUR, expect, stamp
+from support.run import BUILD, HOUR, expect, pki, stamp
+from support.stand_in import UPDOWN, b64, error_response, reply
+from support.wrappings import nrtm4, snapshot
 
 
 def outcomes_of(job, settings, text, step=1):
     Path("config").write_text("".join(f"{key} = {value}\n" for key, value in {"offline": "yes", **settings}.items()))
-    Path("input").write_bytes(gzip.compress(text.encode()))
+    Path("input").write_bytes(text if job == "show" else gzip.compress(text.encode()))
     done = subprocess.run(
         [BUILD / "tests/fail_allocations", job, "config", "input", str(step)],
         capture_output=True,
@@ -67,6 +69,39 @@ def test_a_revoked_certificate_and_then_a_rollback(world):
 )
 def test_other_refusals(world, options, outcome):
     assert_only(outcome, "verify", trust(world), world.ca.signer("bad", **options).forge())
+
+
+def assert_one_text(job, text):
+    found, checksum = outcomes_of(job, {}, text)
+    assert checksum.isdigit() and set(found) == {checksum, "no-memory"}, found
+
+
+def test_json_input(signed):
+    deletion = {"action": "delete", "object_class": "route", "primary_key": "192.0.2.0/24AS64496"}
+    assert_one_text("read", snapshot(signed, ROUTE))
+    assert_one_text("read", nrtm4("delta", {"action": "add_modify", "object": signed}, deletion))
+
+
+@pytest.mark.parametrize(
+    "text", ["as-set: AS64496:AS-X\nmembers: AS1, as1.10:AS-Y\n", "route-set: AS64496:RS-X\nmembers: 192.0.2.0/24^+\n"]
+)
+def test_a_signed_set(shared, text):
+    settings, signed = {"pin": shared.ee.pem, "sets": "yes"}, shared.ee.sign(text, "--sets")
+    assert_only("valid", "verify", settings, signed)
+    assert_only("bad-signature", "verify", settings, signed.replace("signature:", "mbrs-by-ref: ANY\nsignature:"))
+    assert_only("malformed-object", "verify", settings, signed.replace("signature:", "aut-num: AS1\nsignature:"))
+
+
+def test_set_up_files_and_messages(joined):
+    pki("disconnect", "--ca", "mine")
+    files = [Path(name).read_bytes() for name in ("parent.xml", "repository.xml", "mine/child-request.xml")]
+    errors = [error_response(1101), reply('<report_error error_code="x"><error_text>no</error_text></report_error>')]
+    request = (
+        f'<message {UPDOWN} sender="C" recipient="P" type="issue">'
+        f'<request class_name="one">{b64(joined.last_request)}</request></message>'
+    )
+    for message in [*files, *joined.sent, *map(str.encode, [*errors, request])]:
+        assert_one_text("show", message)
 
 
 def test_a_compound_anchor():
