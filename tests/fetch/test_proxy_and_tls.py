@@ -1,11 +1,14 @@
+import contextlib
 import shutil
+import socket
+import struct
 from pathlib import Path
 
 import pytest
 
 from support.openssl_pki import Pki
-from support.run import expect, run
-from support.servers import Proxy, WebServer, free_port
+from support.run import expect, pki, run
+from support.servers import Listener, Proxy, WebServer, free_port
 
 
 def through(proxy_url, world, text, *options):
@@ -54,6 +57,32 @@ def test_trouble_with_the_proxy_is_named_and_its_password_is_not(shared):
     expect(results[1], "fetch-failed", "cannot connect to the proxy")
     assert results[2].code == 2 and "not a URL such as" in results[2].err
     assert not any("SECRET" in result.out + result.err for result in results)
+
+
+@pytest.mark.parametrize("resets", [False, True])
+@pytest.mark.parametrize("words", [None, b"", b"HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\ncut"])
+def test_a_peer_that_closes_tls_early(tmp_path, stand_in, resets, words):
+    """After the handshake, after the request or within the reply, so that what we write next meets a closed socket."""
+    web = WebServer(tmp_path, tmp_path, tls_name="localhost")
+    handshakes = []
+
+    def hang_up(connection):
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", resets, 0))
+        with contextlib.suppress(OSError), web.tls.wrap_socket(connection, server_side=True) as tls:
+            handshakes.append(tls.version())
+            if words is not None:
+                tls.recv(65536)
+                tls.sendall(words)
+
+    with Listener(hang_up) as peer:
+        stand_in.url, trust = f"https://localhost:{peer.port}", ["--tls-ca", web.certificate]
+        world = stand_in.world
+        expect(world.fetch(world.ee.forge(url=f"{stand_in.url}/x.cer"), *trust), "fetch-failed")
+        assert handshakes
+        handshakes.clear()
+        stand_in.admit()
+        result = pki("connect", "--ca", "mine", "parent.xml", "repository.xml", *trust, code=3)
+        assert "the parent at" in result.err and handshakes
 
 
 def test_a_plain_folder_of_pem_files_is_trusted(tmp_path):
