@@ -38,6 +38,7 @@ class WouldWait(Exception):
     """Its message is the server."""
 
 
+OLDEST_LIBRARY = (1, 1)
 NO_WAIT, KNOWN_SERVERS = 0x1, 0x20
 WOULD_WAIT = 67
 
@@ -91,11 +92,22 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
 LOG_WARNING = WarningFunction(lambda _, message: logger.warning("%s", message.decode()))
 
 
+def check_version(name: str, version: str) -> None:
+    """Every 1.x has the same soname, so the loader takes one that is too old."""
+    if tuple(map(int, re.findall(r"\d+", version))) < OLDEST_LIBRARY:
+        oldest = ".".join(map(str, OLDEST_LIBRARY))
+        raise LibraryError(
+            f"{name} is librpslsig {version}, and this plugin needs {oldest} or later; upgrade it, and restart IRRd"
+        )
+
+
 class Library:
     def __init__(self) -> None:
         name = os.environ.get("RPSLSIG_LIBRARY") or "librpslsig.so.1"
         try:
             loaded = ctypes.CDLL(name)
+            loaded.rpslsig_version.restype = c_char_p
+            check_version(name, loaded.rpslsig_version().decode())
             self.functions = {short: getattr(loaded, "rpslsig_" + short) for short in PROTOTYPES}
         except (OSError, AttributeError) as error:
             raise LibraryError(f"cannot load librpslsig: {error}; install it, or set RPSLSIG_LIBRARY") from error
