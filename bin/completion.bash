@@ -1,4 +1,4 @@
-# Bash completion for rpsl-sign, rpsl-verify and rpsl-pki. The options come from each command's --help.
+# Bash completion for rpslsig's commands and the IRRd plugin's. The options come from each command's --help.
 
 _rpslsig() {
     local current=$2 previous=$3 words=
@@ -9,12 +9,14 @@ _rpslsig() {
         words="prefix both either"
     elif [[ $previous == --mode ]]; then
         words="audit verify require"
-    elif [[ $current == -* ]]; then
-        words=$("${command[@]}" --help 2>/dev/null | grep -o -- '--[a-z][a-z-]*' | sort -u)
+    elif [[ $previous == --keep && ${1##*/} != rpsl-pki ]]; then
+        words="valid skipped unsigned invalid unverifiable"
     elif [[ ${1##*/} == rpsl-pki && $COMP_CWORD == 1 ]]; then
-        words="check show init connect sync disconnect request issue renew revoke prune publish list"
+        words="check show init connect sync disconnect request issue renew revoke prune publish list --help --version"
+    elif [[ $current == -* ]]; then
+        words=$({ echo --help && "${command[@]}" --help 2>/dev/null; } | grep -o -- '--[a-z][a-z-]*' | sort -u)
     fi
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")
 }
 
-complete -o default -F _rpslsig rpsl-sign rpsl-verify rpsl-pki
+complete -o default -F _rpslsig rpsl-sign rpsl-verify rpsl-pki rpslsig-irrd-status rpslsig-irrd-sweep

@@ -1,17 +1,23 @@
-"""The docs' commands run, their links lead somewhere, and the manual pages are whole."""
+"""The docs' commands run, their links lead somewhere, and the manual pages and the completion are whole."""
 
+import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from support.docs import walk_through
 from support.openssl_pki import Pki
-from support.run import ROOT, pki, run
+from support.run import BUILD, ROOT, pki, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUALS = {page.name: page for folder in ("man", "plugins/irrd/man") for page in (ROOT / folder).iterdir()}
+PLUGIN = (ROOT / "plugins/irrd/pyproject.toml").read_text()
+PLUGIN_COMMANDS = {name: entry for name, *entry in re.findall(r'^([\w-]+) = "([\w.]+):(\w+)"$', PLUGIN, re.MULTILINE)}
+COMMANDS = [*sorted(path.stem for path in ROOT.glob("bin/*.c")), *PLUGIN_COMMANDS]
 
 
 def test_the_holder_who_borrows_a_key(tmp_path):
@@ -54,25 +60,83 @@ def test_links_and_named_tests_exist(page):
     assert (broken, missing) == ([], [])
 
 
+@pytest.fixture
+def on_path(monkeypatch, tmp_path):
+    """Every command. The plugin's are started as pip's scripts would, and need no IRRd for their help."""
+    Path("bin").mkdir()
+    for name, (module, function) in PLUGIN_COMMANDS.items():
+        Path("bin", name).write_text(f"#!{sys.executable} -B\nfrom {module} import {function}\n{function}()\n")
+        Path("bin", name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}/bin:{BUILD}/bin:{os.environ['PATH']}")
+    monkeypatch.setenv("PYTHONPATH", str(ROOT / "plugins/irrd"))
+    monkeypatch.delenv("COLUMNS", raising=False)
+
+
+def output_of(*words):
+    return subprocess.run(words, capture_output=True, text=True, check=True).stdout
+
+
+def subcommands():
+    return re.findall(r"^  (\w+)  ", output_of("rpsl-pki", "--help"), re.MULTILINE)
+
+
+def forms_of(name):
+    return [[name, word] for word in subcommands()] if name == "rpsl-pki" else [[name]]
+
+
+def options_of(words):
+    return {"--help", *re.findall(r"--[a-z][a-z-]+", output_of(*words, "--help"))}
+
+
+def completions(*words):
+    call = 'COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _rpslsig "$1" "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[*]}"'
+    script = f'source "$0" && complete -p "$1" >/dev/null && {{ {call}; }}'
+    return output_of("bash", "-c", script, ROOT / "bin/completion.bash", *words).split()
+
+
 def test_manual_pages_are_clean():
-    pages = sorted((ROOT / "man").iterdir())
-    done = subprocess.run(
-        ["mandoc", "-T", "lint", *(page.name for page in pages)],
-        cwd=ROOT / "man",
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    assert (done.returncode, done.stdout, len(pages)) == (0, "", 5)
+    assert set(MANUALS) == {"rpslsig.3", "rpslsig.conf.5", *(f"{name}.1" for name in COMMANDS)}
+    # In one folder, mandoc also checks their references to each other.
+    for page in MANUALS.values():
+        shutil.copy(page, ".")
+    done = subprocess.run(["mandoc", "-T", "lint", *MANUALS], capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stdout) == (0, "")
 
 
-@pytest.mark.parametrize("name", ["rpsl-sign", "rpsl-verify", "rpsl-pki"])
-def test_manual_pages_have_every_option(name):
-    shown = run(name, "--help").out
-    if name == "rpsl-pki":
-        shown += "".join(run(name, word, "--help").out for word in re.findall(r"^  (\w+)  ", shown, re.MULTILINE))
-    documented = set(re.findall(r"Fl -([a-z-]+)", (ROOT / f"man/{name}.1").read_text()))
-    assert set(re.findall(r"--([a-z][a-z-]+)", shown)) <= documented
+@pytest.mark.parametrize("name", COMMANDS)
+def test_every_help_fits_a_screen(name, on_path):
+    for words in [name], *forms_of(name):
+        lines = output_of(*words, "--help").splitlines()
+        assert len(lines) <= 23 and max(map(len, lines)) <= 80, words
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_manual_pages_have_every_option_and_no_other(name, on_path):
+    shown = set().union(*map(options_of, forms_of(name)))
+    assert set(re.findall(r"Fl (-[a-z-]+)", MANUALS[f"{name}.1"].read_text())) == {option[1:] for option in shown}
+
+
+def test_the_manual_and_the_completion_have_every_subcommand(on_path):
+    assert re.findall(r"^\.It Cm (\w+)", MANUALS["rpsl-pki.1"].read_text(), re.MULTILINE) == subcommands()
+    assert completions("rpsl-pki", "") == [*subcommands(), "--help", "--version"]
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_the_completion_has_every_option(name, on_path):
+    for words in forms_of(name):
+        assert set(completions(*words, "--")) == options_of(words) > {"--help"}, words
+
+
+def test_the_completion_tells_statuses_to_keep_from_files(on_path):
+    for name in "rpsl-verify", "rpslsig-irrd-sweep":
+        assert completions(name, "--keep", "un") == ["unsigned", "unverifiable"]
+    assert completions("rpsl-pki", "prune", "--keep", "un") == []
+
+
+def test_one_version_everywhere():
+    version = run("rpsl-pki", "--version").out.split()[1]
+    assert f'\nversion = "{version}"\n' in PLUGIN
+    assert (ROOT / "debian/changelog").read_text().startswith(f"rpslsig ({version}) ")
 
 
 def test_manual_pages_have_every_key_and_function():
