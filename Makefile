@@ -24,6 +24,7 @@ SANITIZERS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover=all 
 LANGUAGE := -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iinclude
 COMPILE := $(CC) $(LANGUAGE) $(WARNINGS) $(HARDENING) $(SANITIZERS) -pthread -fPIC -fvisibility=hidden $(CPPFLAGS) $(CFLAGS)
 LINK := $(CC) $(SANITIZERS) -pthread -Wl,-z,relro,-z,now,-z,noexecstack -Wl,--as-needed $(CFLAGS) $(LDFLAGS)
+# mk/install.mk names them again, for pkg-config.
 LIBS := -lmbedcrypto -lpcre2-8 -lcurl -lexpat -ljansson -lz $(CRYPTO_LIBS) $(LDLIBS)
 
 COMMANDS := rpsl-sign rpsl-verify rpsl-pki

@@ -7,9 +7,16 @@ INCLUDEDIR ?= $(PREFIX)/include
 MANDIR ?= $(PREFIX)/share/man
 COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
 
-MANUALS := $(notdir $(wildcard man/*))
-manual_path = $(DESTDIR)$(MANDIR)/man$(subst .,,$(suffix $(1)))/$(1)
+# pip installs the plugin's commands, in an environment where man and bash do not look.
+PLUGIN_COMMANDS := rpslsig-irrd-status rpslsig-irrd-sweep
+COMPLETED := $(COMMANDS) $(PLUGIN_COMMANDS)
+MANUALS := $(wildcard man/* plugins/irrd/man/*)
+manual_path = $(DESTDIR)$(MANDIR)/man$(subst .,,$(suffix $(1)))/$(notdir $(1))
 LIBRARY_FILES := librpslsig.a librpslsig.so librpslsig.so.$(SOVERSION) librpslsig.so.$(VERSION) pkgconfig/rpslsig.pc
+
+REQUIRED_PACKAGES := expat jansson libpcre2-8 zlib $(if $(CRYPTO_LIBS),libcrypto)
+# mbedTLS 2 has no pkg-config file, and libcurl's would demand the development files of all that libcurl uses.
+OTHER_LIBS := -lmbedcrypto -lcurl $(LDLIBS) -pthread
 
 # Only root can refresh the loader's cache, and a staged install must not.
 REFRESH_LOADER = $(if $(DESTDIR),,if [ "$$(id -u)" = 0 ] && [ -x /sbin/ldconfig ]; then /sbin/ldconfig; fi)
@@ -24,14 +31,15 @@ install: all
 	ln -sf librpslsig.so.$(SOVERSION) "$(DESTDIR)$(LIBDIR)/librpslsig.so"
 	printf '%s\n' "prefix=$(PREFIX)" "libdir=$(LIBDIR)" "includedir=$(INCLUDEDIR)" '' 'Name: rpslsig' \
 		'Description: Sign and verify RPSL objects with RPKI certificates (RFC 7909)' 'Version: $(VERSION)' \
-		'Cflags: -I"$${includedir}"' 'Libs: -L"$${libdir}" -lrpslsig' 'Libs.private: $(strip $(LIBS)) -pthread' | \
+		'Cflags: -I"$${includedir}"' 'Libs: -L"$${libdir}" -lrpslsig' \
+		'Requires.private: $(strip $(REQUIRED_PACKAGES))' 'Libs.private: $(strip $(OTHER_LIBS))' | \
 		install -D -m 644 /dev/stdin "$(DESTDIR)$(LIBDIR)/pkgconfig/rpslsig.pc"
-	$(foreach page,$(MANUALS),install -D -m 644 man/$(page) "$(call manual_path,$(page))" &&) true
-	$(foreach name,$(COMMANDS),install -D -m 644 bin/completion.bash "$(DESTDIR)$(COMPLETIONDIR)/$(name)" &&) true
+	$(foreach page,$(MANUALS),install -D -m 644 $(page) "$(call manual_path,$(page))" &&) true
+	$(foreach name,$(COMPLETED),install -D -m 644 bin/completion.bash "$(DESTDIR)$(COMPLETIONDIR)/$(name)" &&) true
 	$(REFRESH_LOADER)
 
 uninstall:
-	rm -f $(foreach name,$(COMMANDS),"$(DESTDIR)$(BINDIR)/$(name)" "$(DESTDIR)$(COMPLETIONDIR)/$(name)")
+	rm -f $(COMMANDS:%="$(DESTDIR)$(BINDIR)/%") $(COMPLETED:%="$(DESTDIR)$(COMPLETIONDIR)/%")
 	rm -f "$(DESTDIR)$(INCLUDEDIR)/rpslsig.h" $(LIBRARY_FILES:%="$(DESTDIR)$(LIBDIR)/%")
 	rm -f $(foreach page,$(MANUALS),"$(call manual_path,$(page))")
 	$(REFRESH_LOADER)

@@ -4,12 +4,18 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 from support.run import ROOT
 
+# Release 1.0's header, version script and symbols, as they were.
+OLD = ROOT / "tests/package/abi-1.0"
+OLD_SYMBOLS = (OLD / "symbols.txt").read_text().split()
+VERSION = re.search(r'RPSLSIG_VERSION "(.*)"', (ROOT / "include/rpslsig.h").read_text())[1]
+PLUGIN_COMMANDS = ["rpslsig-irrd-status", "rpslsig-irrd-sweep"]
 WALK = """
 rpsl-pki init --ca lab --url rsync://rpki.test/repo/ --resources AS64496
 echo 'aut-num: AS64496' | rpsl-sign --ca lab > signed.txt
@@ -63,6 +69,85 @@ def test_the_example_of_the_library(prefix, linking):
     assert shell("./a.out < signed.txt", RPSLSIG_CONFIG="config", **loader) == "AS64496 valid\n"
 
 
+def test_a_static_link_gets_its_libraries_from_pkg_config(prefix):
+    found = {"PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig"}
+    assert shell("pkg-config --modversion rpslsig", **found) == VERSION + "\n"
+    assert {"expat", "jansson"} <= set(shell("pkg-config --print-requires-private rpslsig", **found).split())
+    # Debian lacks the archives of some libraries that libcurl uses, so that one stays shared.
+    flags = "$(pkg-config --static --cflags --libs rpslsig | sed 's/-lcurl/-Wl,-Bdynamic & -Wl,-Bstatic/')"
+    shell(f'eval "cc {ROOT}/examples/verify.c -Wl,-Bstatic {flags} -Wl,-Bdynamic"', **found)
+    needed = set(re.findall(r"NEEDED.*\[lib([\w-]+)", shell("readelf -d a.out")))
+    assert {name.removesuffix("-gnutls") for name in needed} == {"curl", "c"}
+    shell(WALK, PATH=f"{prefix}/bin:/usr/bin:/bin")
+    assert shell("./a.out < signed.txt", RPSLSIG_CONFIG="config") == "AS64496 valid\n"
+
+
+@pytest.fixture
+def old_library():
+    """Release 1.0 as a linker sees it: its soname, version node and symbols. It can only tell its version."""
+    stubs = [f"void {name}(void) {{}}" for name in OLD_SYMBOLS if name != "rpslsig_version"]
+    Path("old.c").write_text("\n".join([*stubs, 'const char *rpslsig_version(void) { return "1.0.0"; }']))
+    shell(f"cc -shared -fPIC old.c -Wl,-soname,librpslsig.so.1,--version-script={OLD}/exports.map -o old.so")
+    return Path("old.so").resolve()
+
+
+def test_a_program_built_against_1_0_signs_and_verifies(prefix, old_library):
+    shell(f"cc -std=c11 -Wall -Werror -I{OLD} {OLD}/program.c {old_library} -Wl,-z,now -o program")
+    assert set(re.findall(r"@(RPSLSIG\S*)", shell("nm -D program"))) == {"RPSLSIG_1"}
+    shell(WALK, PATH=f"{prefix}/bin:/usr/bin:/bin")
+    said = shell("./program", LD_LIBRARY_PATH=f"{prefix}/lib").splitlines()
+    assert said == [f"built for 1.0.0, running with {VERSION}", "valid", "invalid", "unsigned"]
+
+
+def facts_of_1_0(header):
+    """What a compiler takes from `header` of all that 1.0 declared: each value, layout and type."""
+    old = re.sub(r"/\*.*?\*/", "", (OLD / "rpslsig.h").read_text(), flags=re.DOTALL)
+    facts = re.findall(r"(RPSLSIG_\w+)(?: = | 0x)", old)
+    facts += [f"{measure}({name})" for name in re.findall(r"} (\w+);", old) for measure in ("sizeof", "_Alignof")]
+    for member in "reason", "message":
+        facts += [f"offsetof(rpslsig_error, {member})", f"sizeof((rpslsig_error){{0}}.{member})"]
+    declarations = re.findall(r"^\w[^;{}#]*\([^;{}]*\);", old, re.MULTILINE)
+    assert len(declarations) == len(OLD_SYMBOLS) + 2  # and the two callbacks
+    for declaration in declarations:
+        name = re.search(r"(\w+)\(", declaration)[1]
+        old_type = declaration.removeprefix("typedef ").replace(name + "(", "(").rstrip(";")
+        facts.append(f"__builtin_types_compatible_p(__typeof__({name}), {' '.join(old_type.split())})")
+    Path("tested.h").write_text(header)
+    prints = "".join(f'printf("%ld\\n", (long)({fact}));\n' for fact in facts)
+    Path("facts.c").write_text(f'#include <stdio.h>\n#include "tested.h"\nint main(void) {{\n{prints}}}\n')
+    return dict(zip(facts, shell("cc -std=c11 facts.c -o facts; ./facts").split(), strict=True))
+
+
+def breaks(header):
+    then, now = facts_of_1_0((OLD / "rpslsig.h").read_text()), facts_of_1_0(header)
+    return [fact for fact in then if then[fact] != now[fact]]
+
+
+def test_the_header_keeps_the_values_layouts_and_types_of_1_0(prefix):
+    assert breaks((prefix / "include/rpslsig.h").read_text()) == []
+
+
+@pytest.mark.parametrize(
+    "old, new, noticed",
+    [
+        ("RPSLSIG_STALE = 33", "RPSLSIG_STALE = 35", "RPSLSIG_STALE"),
+        ("RPSLSIG_JSON 0x8U", "RPSLSIG_JSON 0x80U", "RPSLSIG_JSON"),
+        ("message[1024];", "message[1024]; int more;", "sizeof(rpslsig_error)"),
+        ("char message[1024];", "int more; char message[1020];", "offsetof(rpslsig_error, message)"),
+        ("uint64_t rpslsig_object_line", "uint32_t rpslsig_object_line", "rpslsig_object_line"),
+        ("bool is_new, ", "", "rpslsig_passphrase_fn"),
+    ],
+)
+def test_a_break_in_the_header_is_noticed(old, new, noticed):
+    assert noticed in " ".join(breaks((ROOT / "include/rpslsig.h").read_text().replace(old, new)))
+
+
+def test_the_plugin_says_that_a_1_0_library_is_too_old(old_library):
+    sweep = f"{sys.executable} -Bc 'from rpslsig_irrd.sweep.command import main; print(main())' 2>&1"
+    said = shell(sweep, PYTHONPATH=str(ROOT / "plugins/irrd"), RPSLSIG_LIBRARY=str(old_library))
+    assert "is librpslsig 1.0.0, and this plugin needs 1.1 or later" in said and said.endswith("\n2\n")
+
+
 def test_the_libraries_export_the_header_and_nothing_else(prefix):
     declared = set(re.findall(r"\b(rpslsig_\w+)\(", (prefix / "include/rpslsig.h").read_text()))
     declared -= {"rpslsig_warning_fn", "rpslsig_passphrase_fn"}
@@ -70,7 +155,7 @@ def test_the_libraries_export_the_header_and_nothing_else(prefix):
         symbols = re.findall(r"^\w+ [^A] ([^@\s]+)", shell(listing, prefix / "lib"), re.MULTILINE)
         assert set(symbols) == declared
     first = re.findall(r"(rpslsig_\w+)@@RPSLSIG_1$", shell("nm -D librpslsig.so", prefix / "lib"), re.MULTILINE)
-    assert sorted(first) == (ROOT / "tests/package/symbols-1.0.txt").read_text().split()
+    assert sorted(first) == OLD_SYMBOLS
     assert "[librpslsig.so.1]" in shell("readelf -d librpslsig.so", prefix / "lib")
     assert not re.search(
         r" U (exit|abort|puts|printf|fprintf|stderr|stdout)\b", shell("nm -D librpslsig.so", prefix / "lib")
@@ -109,6 +194,9 @@ def test_completion(prefix):
 def test_uninstall_leaves_no_file(clone, prefix, tmp_path):
     shell(f"make install DESTDIR={tmp_path}/stage PREFIX=/usr", clone)
     assert Path("stage/usr/share/man/man5/rpslsig.conf.5").exists()
+    for name in PLUGIN_COMMANDS:
+        assert Path(f"stage/usr/share/man/man1/{name}.1").exists()
+        assert Path(f"stage/usr/share/bash-completion/completions/{name}").exists()
     assert "prefix=/usr\n" in Path("stage/usr/lib/pkgconfig/rpslsig.pc").read_text()
     shell(f"make uninstall DESTDIR={tmp_path}/stage PREFIX=/usr", clone)
     assert [path for path in Path("stage").rglob("*") if not path.is_dir()] == []
@@ -125,3 +213,14 @@ def test_debian_packages(clone, tmp_path):
     )
     assert ": valid: " in shell(WALK, PATH=f"{tmp_path}/root/usr/bin:/usr/bin:/bin")
     assert list(Path("root/usr/lib").glob("*/librpslsig.so.1"))
+    assert {path.name for path in Path("root/usr/share/man").glob("*/*")} == {
+        page.name + ".gz" for folder in ("man", "plugins/irrd/man") for page in (ROOT / folder).iterdir()
+    }
+    shipped = {path.name.removesuffix(".gz") for path in Path("root/usr/share/doc/rpslsig/docs").iterdir()}
+    assert shipped == {path.name for path in (ROOT / "docs").iterdir()}
+    needs = shell("dpkg-deb --field librpslsig-dev_*.deb Depends", clone.parent)
+    assert "libexpat1-dev" in needs and "libjansson-dev" in needs
+    symbols = shell("dpkg-deb --info librpslsig1_*.deb symbols", clone.parent)
+    since = dict(re.findall(r"^ (rpslsig_\w+)@\S+ (\S+)$", symbols, re.MULTILINE))
+    assert sorted(name for name in since if since[name] == "1.0.0") == OLD_SYMBOLS
+    assert since["rpslsig_ca_sync"] == "1.1.0"
