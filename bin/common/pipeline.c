@@ -1,5 +1,6 @@
 #include "pipeline.h"
 
+#include <malloc.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
@@ -9,7 +10,8 @@
 #include "progress.h"
 
 #define MAX_BATCH 256
-#define MAX_BATCH_BYTES ((size_t)256 << 10)
+#define MAX_BATCH_BYTES ((size_t)64 << 10)
+#define KEPT_HEAP_BYTES (2 << 20)
 #define BATCH_SECONDS 0.005
 #define FILES_PER_CONNECTION 256
 #define CONNECTION_SECONDS 0.02 /* at the least */
@@ -393,6 +395,15 @@ static void close_fetchers(struct pipeline *pipeline)
         pthread_join(pipeline->fetchers[i], NULL);
 }
 
+/* Otherwise glibc gives each batch's memory back to the kernel, which must clear it for the next. */
+static void keep_heap(void)
+{
+#ifdef M_TRIM_THRESHOLD
+    mallopt(M_TRIM_THRESHOLD, KEPT_HEAP_BYTES);
+    mallopt(M_MMAP_THRESHOLD, KEPT_HEAP_BYTES / 2);
+#endif
+}
+
 struct sink pipeline_run(const struct task *task)
 {
     FILE *file = task->destination.file;
@@ -409,6 +420,7 @@ struct sink pipeline_run(const struct task *task)
     size_t count = 0;
     if (!workers)
         cli_out_of_memory();
+    keep_heap();
     /* With fewer threads than asked for, the result is the same. */
     while (count + 1 < task->jobs && start_thread(&workers[count], run_worker, &pipeline))
         count++;
