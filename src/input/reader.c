@@ -12,6 +12,7 @@
 /* How far to look for an LF before deciding that lines end in CR. */
 #define STYLE_WINDOW ((size_t)64 * 1024)
 #define DOS_END 0x1a
+#define RUN_TRIES 8
 #define GAP_BYTES ((size_t)64 * 1024)
 
 /* What decides where the paragraph being read ends. */
@@ -39,6 +40,8 @@ struct rpslsig_reader {
     bool follows_delete; /* a delete: line stands before it, in the same paragraph */
     bool follows_object; /* the paragraph started with one, so its author could have written the rest */
     rpslsig_error server_error; /* the first, if it has a reason */
+
+    unsigned runs_missed; /* in a row */
 
     bool has_failed;
     rpslsig_error failure;
@@ -321,6 +324,9 @@ bool rpslsig_reader_next_run(rpslsig_reader *reader, rpslsig_run *run)
 {
     if (!is_between_objects(reader))
         return false;
+    /* Among signed objects, looking at each is wasted. */
+    if (++reader->runs_missed > RUN_TRIES && reader->runs_missed % RUN_TRIES)
+        return false;
     while (span_starts(unread(reader), SPAN("\n")))
         pass_over(reader, 1, 1);
     *run = (rpslsig_run){.line = reader->line, .text = (const char *)unread(reader).data};
@@ -330,6 +336,7 @@ bool rpslsig_reader_next_run(rpslsig_reader *reader, rpslsig_run *run)
         run->class_name = object.class_name;
         run->status = object.class ? RPSLSIG_UNSIGNED : RPSLSIG_SKIPPED;
         run->count++;
+        reader->runs_missed = 0;
         run->size += object.size;
         reader->newline = "\n";
         pass_over(reader, object.size, object.lines);
