@@ -49,14 +49,12 @@ void buf_upper(struct buf *buf, struct span text)
 
 void buf_decimal(struct buf *buf, uint64_t value)
 {
-    size_t digits = 1;
-    for (uint64_t rest = value; rest >= 10; rest /= 10)
-        digits++;
-    if (!buf_reserve(buf, digits))
-        return;
-    buf->len += digits;
-    for (uint8_t *out = buf->data + buf->len; digits--; value /= 10)
-        *--out = '0' + value % 10;
+    char digits[20];
+    size_t start = sizeof digits;
+    do
+        digits[--start] = (char)('0' + value % 10);
+    while (value /= 10);
+    buf_add(buf, span_of(digits + start, sizeof digits - start));
 }
 
 void buf_hex(struct buf *buf, struct span bytes)

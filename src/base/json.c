@@ -38,6 +38,23 @@ void json_quote(struct buf *out, struct span text)
     buf_byte(out, '"');
 }
 
+void json_start_value(struct buf *out, struct span name)
+{
+    if (!buf_reserve(out, name.len + strlen(",\"\":")))
+        return;
+    uint8_t *end = out->data + out->len;
+    uint8_t last = out->len ? end[-1] : '\n';
+    if (last != '{' && last != '[' && last != ':' && last != '\n')
+        *end++ = ',';
+    if (name.data) {
+        *end++ = '"';
+        end = mempcpy(end, name.data, name.len);
+        *end++ = '"';
+        *end++ = ':';
+    }
+    out->len = (size_t)(end - out->data);
+}
+
 void json_time(struct buf *out, const char *name, int64_t seconds)
 {
     json_string(out, name, time_text(seconds).text);

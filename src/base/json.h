@@ -6,18 +6,14 @@
 
 void json_quote(struct buf *out, struct span text);
 
+/* With no name if its `data` is NULL. */
+void json_start_value(struct buf *out, struct span name);
+
 /* Starts a member whose value the caller writes. Here and below, `name` is one of ours and needs no escaping.
  * It is NULL inside an array and at the top. Inline, so that its length is known. */
 static inline void json_member(struct buf *out, const char *name)
 {
-    uint8_t last = out->len ? out->data[out->len - 1] : '\n';
-    if (last != '{' && last != '[' && last != ':' && last != '\n')
-        buf_byte(out, ',');
-    if (name) {
-        buf_byte(out, '"');
-        buf_str(out, name);
-        buf_str(out, "\":");
-    }
+    json_start_value(out, span_of(name, name ? strlen(name) : 0));
 }
 
 static inline void json_open(struct buf *out, const char *name, char bracket)

@@ -163,11 +163,11 @@ static void write_ipv4(struct buf *out, uint64_t address)
     }
 }
 
-static void write_group(struct buf *out, unsigned group)
+static char *put_group(char *end, unsigned group)
 {
-    for (int shift = 12; shift >= 0; shift -= 4)
-        if (group >> shift || !shift)
-            buf_byte(out, "0123456789abcdef"[group >> shift & 15]);
+    for (int shift = (31 - __builtin_clz(group | 1)) / 4 * 4; shift >= 0; shift -= 4)
+        *end++ = "0123456789abcdef"[group >> shift & 15];
+    return end;
 }
 
 /* RFC 5952. inet_ntop() will not do: these bytes are signed, and C libraries differ on dotted tails. */
@@ -189,16 +189,19 @@ static void write_ipv6(struct buf *out, struct number n)
             gap_start = i + 1 - zeros;
         }
     }
+    char text[IPV6_GROUPS * sizeof "ffff"];
+    char *end = text;
     for (int i = 0; i < 8; i++) {
         if (i == gap_start) {
-            buf_str(out, "::");
+            end = mempcpy(end, "::", 2);
             i += gap_len - 1;
             continue;
         }
         if (i > 0 && i != gap_start + gap_len)
-            buf_byte(out, ':');
-        write_group(out, groups[i]);
+            *end++ = ':';
+        end = put_group(end, groups[i]);
     }
+    buf_add(out, span_of(text, (size_t)(end - text)));
 }
 
 void number_write(struct buf *out, enum family family, struct number n)
