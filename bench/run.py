@@ -60,8 +60,15 @@ def bare(build: Path, job: str, count: int) -> Callable[[], float]:
     return lambda: float(subprocess.check_output([build / "bench/bare", job, str(count)]))
 
 
+def openssl_speed() -> float:
+    report = subprocess.run(
+        ["openssl", "speed", "-elapsed", "-seconds", "1", "rsa2048"], capture_output=True, check=True
+    )
+    return float(next(line for line in report.stdout.splitlines() if line.startswith(b"rsa")).split()[-1])
+
+
 def verifying(build: Path, file: str, count: int, jobs: int) -> Callable[[], float]:
-    return lambda: count / call([build / "bin/rpsl-verify", *TRUST, "--jobs", jobs, file])
+    return lambda: count / call([build / "bin/rpsl-verify", *TRUST, "--summary", "--jobs", jobs, file])
 
 
 def make_pki() -> None:
@@ -99,11 +106,10 @@ def few_certificates() -> None:
         call(signer(ENGINES["OpenSSL"], name), "part", "signed")
         parts.append(Path("signed").read_text().split("\n\n")[:-1])
     write("few", (text + "\n\n" for group in zip(*parts, strict=True) for text in group))
-    for (engine, build), target in zip(ENGINES.items(), (0.9, 0.8), strict=True):
-        loop, one, two = side_by_side(
-            bare(build, "verify", count), *(verifying(build, "few", count, jobs) for jobs in (1, 2))
-        )
-        at_least(f"Signed routes, one thread / bare loop, {engine}", one, loop, target)
+    yardsticks = ("bare loop", bare(BUILD, "verify", count)), ("openssl speed", openssl_speed)
+    for (engine, build), (name, yardstick) in zip(ENGINES.items(), yardsticks, strict=True):
+        loop, one, two = side_by_side(yardstick, *(verifying(build, "few", count, jobs) for jobs in (1, 2)))
+        at_least(f"Signed routes, one thread / {name}, {engine}", one, loop, 0.9)
         at_least(f"Two threads / one thread, {engine}", two, one, 1.8)
 
 
@@ -116,8 +122,11 @@ def one_time_certificates() -> None:
     count = 10_000
     make_one_time(count)
     for engine, build in ENGINES.items():
-        loop, ours = side_by_side(bare(build, "verify", 2 * count), verifying(build, "one-time", count, 1))
-        at_least(f"A certificate per object / bare loop, {engine}", ours, loop, 0.3)
+        loop, most, ours = side_by_side(
+            bare(build, "verify", 2 * count), bare(build, "one-time", count), verifying(build, "one-time", count, 1)
+        )
+        at_least(f"A certificate per object / bare loop, {engine}", ours, loop, 0.35)
+        report("Its cryptography alone / bare loop", most / loop, "", True, f"{most:,.0f} a second")
 
 
 def unsigned() -> None:
@@ -152,14 +161,19 @@ def at_most(work: str, ours: float, theirs: float, target: float) -> None:
 def scan() -> None:
     write("short", dumps.short_routes(1_000_000))
     call(["gzip"], "short", "short.gz")
-    verify = [BUILD / "bin/rpsl-verify", *TRUST, "--summary", "--allow-unsigned", "--jobs"]
-    gunzip, plain, packed = side_by_side(
+    verify = [BUILD / "bin/rpsl-verify", *TRUST, "--allow-unsigned", "--jobs"]
+    gunzip, plain, packed, *written = side_by_side(
         lambda: call(["gzip", "-dc", "short.gz"]),
+        lambda: call([*verify, 1, "--summary", "short"]),
+        lambda: call([*verify, 2, "--summary", "short.gz"]),
+        lambda: call([*verify, 1, "--filter", "--keep", "unsigned", "short"]),
         lambda: call([*verify, 1, "short"]),
-        lambda: call([*verify, 2, "short.gz"]),
+        lambda: call([*verify, 1, "--json", "short"]),
     )
     at_most("Time of a plain scan, one thread / gzip -dc", plain, gunzip, 1)
     at_most("Time of a gzipped scan, two threads / gzip -dc", packed, gunzip, 0.8)
+    for output, seconds in zip(("every object kept", "a line each", "JSON"), written, strict=True):
+        report(f"The plain scan with {output} / gzip -dc", seconds / gunzip, "", True, f"{seconds:.3f} s")
 
 
 def many_names() -> None:
@@ -188,28 +202,25 @@ def signing() -> None:
     compare("OpenSSL", 5000)
 
 
-def peak_memory(one_time: list[str]) -> float:
-    """In MiB. One object in a hundred is signed, each with its own certificate."""
-    verify = [BUILD / "bin/rpsl-verify", *TRUST, "--allow-unsigned", "large"]
-    rest = dumps.registry(len(one_time) * 99)
-    write("large", (text + "\n\n" + "".join(next(rest) for _ in range(99)) for text in one_time))
-    peaks = []
-    for _ in range(3):
-        call(["/usr/bin/time", "-f", "%M", "-o", "peak", *verify])
-        peaks.append(int(Path("peak").read_text()) / 1024)
-    return statistics.median(peaks)
+def peak_memory(file: str, repeats: int) -> float:
+    """In MiB."""
+    verify = [ENGINES["OpenSSL"] / "bin/rpsl-verify", *TRUST, "--json"]
+    with subprocess.Popen(["cat", *[file] * repeats], stdout=subprocess.PIPE) as cat:
+        words = ["/usr/bin/time", "-f", "%M", "-o", "peak", *verify]
+        subprocess.run(list(map(str, words)), stdin=cat.stdout, stdout=subprocess.DEVNULL, check=True)
+    return int(Path("peak").read_text()) / 1024
 
 
 def memory() -> None:
-    make_one_time(40_000)
-    one_time = Path("one-time").read_text().split("\n\n")[:-1]
-    small, large = peak_memory(one_time[:4000]), peak_memory(one_time)
-    report("Peak MiB, 4 million objects", large, "< 64", large < 64, "")
+    """Every object is signed. There are more certificates than the verifier keeps, so it reads each one each time."""
+    make_one_time(10_000)
+    small, large = peak_memory("one-time", 40), peak_memory("one-time", 400)
+    report("Peak MiB, 4 million signed objects", large, "< 32", large < 32, "")
     report(
         "The same / 400,000 objects",
         large / small,
-        "<= 1",
-        round(large / small, 2) <= 1,
+        "<= 1.05",
+        large <= 1.05 * small,
         f"{large:.1f} and {small:.1f} MiB",
     )
 
