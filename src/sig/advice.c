@@ -118,11 +118,23 @@ bool advise_on_signing(rpslsig_signer *signer, const struct rpsl *rpsl, struct a
     return advise_on_names(signer, rpsl, advisee, err);
 }
 
+static bool has_expiry(const struct rpsl *rpsl)
+{
+    bool is_found = false;
+    for (size_t i = 0; !is_found && (i = rpsl_find(rpsl, SIGNATURE_NAME, i)) < rpsl->count; i++) {
+        struct signature_fields fields = {0};
+        rpslsig_error unused;
+        is_found = signature_parse(&fields, rpsl, i, &unused) && fields.expires != LAST_TIME;
+        buf_free(&fields.text);
+    }
+    return is_found;
+}
+
 bool advise_on_renewal(const rpslsig_signer *signer, const struct rpsl *rpsl, bool is_renewed,
                        struct advisee advisee, rpslsig_error *err)
 {
     rpslsig_error note;
-    if (is_renewed && !signer->ca && signer->expires == LAST_TIME) {
+    if (is_renewed && signer->expires == LAST_TIME && has_expiry(rpsl)) {
         error_set(&note, 0, "renewed with no --expires, so it now lasts as long as its certificate");
         if (!advisee.note(advisee.context, rpsl->object->line, &note, err))
             return false;

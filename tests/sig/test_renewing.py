@@ -222,6 +222,13 @@ def test_under_a_remote_parent(joined):
 def test_a_renewal_with_no_end_is_pointed_out(shared):
     result = run("rpsl-sign", *shared.ee.signing_options(), "--renew", "30d", stdin=shared.ee.sign(ROUTE, *SOON))
     assert "x=" not in result.out and "as long as its certificate" in result.err
+    Lab()
+    for options, is_said in (SOON, True), ([], False):
+        text = sign(ROUTE, *options)
+        result = run(
+            "rpsl-sign", "--ca", "site", "--renew", "30d", "--time", stamp(NOW + 340 * DAY), stdin=text, code=0
+        )
+        assert result.out != text and ("as long as its certificate" in result.err) == is_said
 
 
 def test_output_to_a_full_device_leaves_no_live_certificate():
