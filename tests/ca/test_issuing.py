@@ -136,6 +136,11 @@ def test_requests_to_and_from_openssl(lab):
     Path("forged.req").write_bytes(resign(der.parse(Path("theirs.req").read_bytes()), pooled_key(1)))
     assert "signature does not verify" in pki("issue", "--ca", "site", "--request", "forged.req", code=1).err
     assert "not a PKCS #10 request" in pki("issue", "--ca", "site", "--request", "site/ca.cer", code=1).err
+    for value, words in (der.NULL, "an attribute is malformed"), (der.set_of(der.NULL), "extensions are malformed"):
+        request = der.parse(Path("theirs.req").read_bytes())
+        request[0][3][0][1] = value
+        Path("spoiled.req").write_bytes(resign(request, pooled_key(0)))
+        assert words in pki("issue", "--ca", "site", "--request", "spoiled.req", code=1).err
 
 
 def take_up_far_ca(key, url):

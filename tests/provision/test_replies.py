@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 
 from support import der
-from support.openssl_pki import NOW, openssl, pooled_key
+from support.openssl_pki import NOW, pooled_key, resign
 from support.run import DAY, HOUR, pki
 from support.spoil import attribute, edit_attributes
 from support.stand_in import NOT_RPKI, Identity, error_response, replacing, reply
@@ -35,8 +35,13 @@ def signed_with(server, **changes):
 def as_delta(issuer):
     crl = der.parse(issuer.crl())
     crl[0].value[-1][0].value.append(der.parse(bytes.fromhex("300d0603551d1b0101ff0403020101")))
-    crl[2].value = b"\0" + openssl("dgst", "-sha256", "-sign", issuer.key, stdin=bytes(crl[0]))
-    return bytes(crl)
+    return resign(crl, issuer.key)
+
+
+def under_sha1s_name(issuer):
+    crl = der.parse(issuer.crl())
+    crl[0][1][0] = crl[1][0] = der.oid(der.SHA1_RSA)
+    return resign(crl, issuer.key)
 
 
 def test_forged_replies(joined):
@@ -64,6 +69,7 @@ def test_forged_replies(joined):
         (signed_with(joined, crls=ours.crls * 9), "does not hold 1 to 8 CRLs"),
         (signed_with(joined, more_certs=[twin.anchor.der] * 8), "does not hold 1 to 8 certificates"),
         (signed_with(joined, crls=twin.crls), "its CRL is not its issuer's"),
+        (signed_with(joined, crls=[under_sha1s_name(ours.anchor)]), "is not sha256WithRSAEncryption"),
         (signed_with(joined, crls=[world.ta.crl()]), "lacks the full CRL"),
         (signed_with(joined, ee=revoked, crls=[ours.anchor.crl()]), "its certificate is revoked"),
         (signed_with(joined, crls=[ours.anchor.crl(start=NOW - 2 * DAY, end=NOW - DAY)]), "--allow-stale-crl"),

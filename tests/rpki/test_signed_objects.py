@@ -53,6 +53,7 @@ BAD_ENVELOPES = [
     (repeat(*SIGNER), "exactly one signer"),
     (put(*SIGNER, 0, integer(1)), "SignerInfo is not version 3"),
     (put(*SIGNER, 1, implicit(0, bytes(20))), "the sid"),
+    (put(*SIGNER, 1, seq(seq(), integer(1))), "the sid"),
     (put(*SIGNER, 2, 0, oid(der.SHA1)), "signer's digest algorithm"),
     (remove(*SIGNER, 3), "signed attributes are missing"),
     (put(*SIGNER, 4, 0, oid(der.SHA1_RSA)), "signature algorithm is not RSA"),

@@ -21,7 +21,7 @@ static rpslsig_verifier *new_verifier(const char *cache)
     rpslsig_config *config = rpslsig_config_new(&err);
     ck_assert(rpslsig_config_load(config, RELEASE "config", &err) &&
               rpslsig_config_set(config, "at", "2026-12-21T05:00:00Z", &err) &&
-              rpslsig_config_set(config, "cache", cache, &err));
+              (!cache || rpslsig_config_set(config, "cache", cache, &err)));
     rpslsig_verifier *verifier = rpslsig_verifier_new(config, &err);
     ck_assert_msg(verifier != NULL, "%s", err.message);
     rpslsig_config_free(config);
@@ -85,8 +85,58 @@ START_TEST(a_refused_signature)
 }
 END_TEST
 
+static const char *const filings[][3] = {
+    {"ROUTE", "192.0.2.0/24AS064496", "no signature attribute"},
+    {"route", "192.0.2.0/25AS64496", "which is another object"},
+    {"route", "192.0.2.0/24AS64497", "which is another object"},
+    {"inetnum", "192.0.2.0/24AS64496", "which is another object"},
+};
+
+START_TEST(a_stored_object_must_be_the_one_that_it_is_filed_as)
+{
+    static const char text[] = "route: 192.0.2.0/24\norigin: AS64496\n";
+    rpslsig_error err;
+    rpslsig_verifier *verifier = new_verifier("/dev/null");
+    rpslsig_verdict *verdict =
+        rpslsig_verify_stored(verifier, NULL, filings[_i][0], filings[_i][1], text, strlen(text), 0, &err);
+    ck_assert_ptr_nonnull(strstr(rpslsig_verdict_message(verdict), filings[_i][2]));
+    rpslsig_verdict_free(verdict);
+    rpslsig_verifier_free(verifier);
+}
+END_TEST
+
+START_TEST(only_a_run_is_formatted_as_one)
+{
+    static const char text[] = "aut-num: AS1\n\naut-num: AS2\nsignature: x\n\n";
+    rpslsig_error err;
+    rpslsig_verifier *verifier = new_verifier("/dev/null");
+    rpslsig_run run = {.line = 7, .text = text, .size = strlen("aut-num: AS1\n\n")};
+    char *line = rpslsig_run_format(verifier, &run, "file", 0, &err);
+    ck_assert_str_eq(line, "file:7: aut-num AS1: unsigned: no signature attribute\n");
+    run.size = strlen(text);
+    ck_assert_ptr_null(rpslsig_run_format(verifier, &run, "file", 0, &err));
+    ck_assert_str_eq(err.message, "the text is not that of a run");
+    free(line);
+    rpslsig_verifier_free(verifier);
+}
+END_TEST
+
+START_TEST(with_no_home_there_is_no_cache)
+{
+    rpslsig_error err;
+    ck_assert(unsetenv("HOME") == 0 && unsetenv("XDG_CACHE_HOME") == 0);
+    rpslsig_verifier *verifier = new_verifier(NULL);
+    ck_assert(!rpslsig_verifier_check_cache(verifier, &err));
+    ck_assert_ptr_nonnull(strstr(err.message, "neither HOME nor XDG_CACHE_HOME"));
+    rpslsig_verifier_free(verifier);
+}
+END_TEST
+
 TESTS("accessors")
 {
+    add_table_test(tests, a_stored_object_must_be_the_one_that_it_is_filed_as, filings);
+    tcase_add_test(tests, only_a_run_is_formatted_as_one);
+    tcase_add_test(tests, with_no_home_there_is_no_cache);
     tcase_add_test(tests, a_valid_signature);
     tcase_add_test(tests, a_refused_signature);
 }
