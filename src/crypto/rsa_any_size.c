@@ -1,3 +1,4 @@
+#include <errno.h>
 #include <mbedtls/bignum.h>
 
 #include "crypto/mbed.h"
@@ -11,8 +12,10 @@ static bool is_out_of_memory(int code)
 static bool verify(mbedtls_pk_context *key, struct span spki, struct span data, struct span signature,
                    rpslsig_error *err)
 {
+    errno = 0;
     int code = mbedtls_pk_parse_public_key(key, spki.data, spki.len);
-    if (is_out_of_memory(code))
+    /* mbedTLS calls a key invalid if it cannot allocate its numbers. */
+    if (is_out_of_memory(code) || (code && errno == ENOMEM))
         return no_memory(err);
     if (code || mbedtls_pk_get_type(key) != MBEDTLS_PK_RSA ||
         mbedtls_pk_get_bitlen(key) < (size_t)RSA_BYTES * 8)

@@ -1,7 +1,5 @@
 #include "provision/bpki.h"
 
-#include <errno.h>
-
 #include "provision/xml.h"
 #include "rpki/oid.h"
 #include "rpki/x509.h"
@@ -138,11 +136,7 @@ bool bpki_crl_decode(struct bpki_crl *crl, struct span der, rpslsig_error *err)
 
 bool bpki_verify(const struct bpki_cert *signer, struct span data, struct span signature, rpslsig_error *err)
 {
-    errno = 0;
-    if (rsa_verify_any_size(signer->spki, data, signature, err))
-        return true;
-    /* mbedTLS calls a key invalid if it cannot allocate its numbers. */
-    return errno == ENOMEM ? no_memory(err) : fail_as(err, RPSLSIG_BAD_MESSAGE);
+    return rsa_verify_any_size(signer->spki, data, signature, err) || fail_as(err, RPSLSIG_BAD_MESSAGE);
 }
 
 bool bpki_check_issuer(const struct bpki_envelope *envelope, const struct bpki_cert *issuer,

@@ -198,12 +198,12 @@ bool signed_object_open(struct signed_object *object, struct span bytes, const s
     if (!buf_ok(&object->der, err))
         return false;
     if (!is_ber || !der_only(buf_span(&object->der), DER_SEQUENCE, &info))
-        return bad_cert(err, "not a signed object in DER (RFC 6488 2)");
+        return bad_cert(err, "not a signed object in DER (%s)", type->profile);
     if (!span_equal(bytes, buf_span(&object->der)))
         object->deviations |= DEVIATION_BER;
     if (!der_get(&info, DER_OID, &oid) || !span_equal(oid, SPAN(OID_SIGNED_DATA)) ||
         !der_only(info, DER_EXPLICIT(0), &tagged) || !der_only(tagged, DER_SEQUENCE, &fields))
-        return bad_cert(err, "the content type is not signed-data (RFC 6488 2)");
+        return bad_cert(err, "the content type is not signed-data (%s)", type->profile);
     return decode_signed_data(object, fields, err);
 }
 
