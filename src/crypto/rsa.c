@@ -22,7 +22,6 @@ struct rsa_key {
     struct buf private_key;
     pthread_mutex_t lock;
     struct buf idle_engines;
-    bool was_used;
 };
 
 /* Takes a modulus and an exponent off `numbers`. */
@@ -140,13 +139,11 @@ static struct engine *borrow_engine(struct rsa_key *key)
 static void return_engine(struct rsa_key *key, void *engine)
 {
     pthread_mutex_lock(&key->lock);
-    /* Most public keys check one signature, and freeing costs least while the memory is in the cache. */
-    bool is_kept = (key->was_used || key->private_key.len) && buf_reserve(&key->idle_engines, sizeof engine);
-    key->was_used = true;
-    if (is_kept)
+    bool has_room = buf_reserve(&key->idle_engines, sizeof engine);
+    if (has_room)
         buf_add(&key->idle_engines, span_of(&engine, sizeof engine));
     pthread_mutex_unlock(&key->lock);
-    if (!is_kept)
+    if (!has_room)
         engine_free(engine);
 }
 
