@@ -220,11 +220,12 @@ static bool is_own_output(const struct run *run, const struct task *task, const 
 /* The first from `task` on that can be opened, or NULL. */
 static const struct task *open_from(struct run *run, struct task *task)
 {
+    unsigned flags =
+        (run->view == VIEW_FILTER ? RPSLSIG_NO_CHANGES : 0) | (run->jobs > 1 ? RPSLSIG_READ_AHEAD : 0);
     for (; task->file; task++) {
         rpslsig_error err;
         task->fd = cli_open(task->file);
-        if (task->fd >= 0 && !(task->reader = rpslsig_reader_from_fd(
-                                   task->fd, run->view == VIEW_FILTER ? RPSLSIG_NO_CHANGES : 0, &err)))
+        if (task->fd >= 0 && !(task->reader = rpslsig_reader_from_fd(task->fd, flags, &err)))
             cli_out_of_memory();
         if (task->reader)
             return task;

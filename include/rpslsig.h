@@ -80,6 +80,7 @@ typedef struct {
 #define RPSLSIG_KNOWN_SERVERS \
     0x20U                  /* as RPSLSIG_NO_WAIT, but wait for servers that have given valid files before */
 #define RPSLSIG_SETS 0x40U /* take a signed as-set or route-set as signable */
+#define RPSLSIG_READ_AHEAD 0x80U /* unpack a gzipped file on another thread */
 
 const char *rpslsig_version(void);
 /* The library that does RSA and SHA-256, with its version. */
@@ -125,9 +126,9 @@ void rpslsig_config_free(rpslsig_config *config);
 typedef struct rpslsig_reader rpslsig_reader;
 typedef struct rpslsig_object rpslsig_object;
 
-/* The descriptor stays the caller's. Flags: RPSLSIG_AS_UTF8, RPSLSIG_NO_CHANGES, and RPSLSIG_KEEP_GAPS, with
- * which reading fails on a wrapping that could not be written back: NRTM, PGP and replies to IRRd's !
- * queries. */
+/* The descriptor stays the caller's. Flags: RPSLSIG_AS_UTF8, RPSLSIG_NO_CHANGES, RPSLSIG_READ_AHEAD, and
+ * RPSLSIG_KEEP_GAPS, with which reading fails on a wrapping that could not be written back: NRTM, PGP and
+ * replies to IRRd's ! queries. */
 rpslsig_reader *rpslsig_reader_from_fd(int fd, unsigned flags, rpslsig_error *err);
 /* `data` must outlive the reader. */
 rpslsig_reader *rpslsig_reader_from_memory(const void *data, size_t size, unsigned flags, rpslsig_error *err);

@@ -271,17 +271,17 @@ static void set_starved(struct pipeline *pipeline, bool is_starved)
     pthread_mutex_unlock(&pipeline->lock);
 }
 
-/* Gives its size, or 0 if none is next. */
-static size_t read_run(struct batch *batch)
+static bool read_run(struct batch *batch, size_t *copied)
 {
     struct item *item = &batch->items[batch->count];
     if (!batch->task->work_on_run || !rpslsig_reader_next_run(batch->task->reader, &item->run))
-        return 0;
+        return false;
     item->object = NULL;
     item->text_at = batch->run_texts.size;
-    bytes_add(&batch->run_texts, item->run.text, batch->task->needs_run_text ? item->run.size : 0);
+    *copied = batch->task->needs_run_text ? item->run.size : 0;
+    bytes_add(&batch->run_texts, item->run.text, *copied);
     batch->count++;
-    return item->run.size;
+    return true;
 }
 
 /* Waits for the first object only. */
@@ -290,8 +290,7 @@ static void read_objects(struct pipeline *pipeline, struct batch *batch)
     rpslsig_reader *reader = batch->task->reader;
     for (size_t bytes = 0, size; batch->count < batch->limit && bytes < MAX_BATCH_BYTES; bytes += size) {
         rpslsig_object **object = &batch->items[batch->count].object;
-        size = read_run(batch);
-        if (size)
+        if (read_run(batch, &size))
             continue;
         bool is_read = rpslsig_reader_next(reader, RPSLSIG_NO_WAIT, object, &batch->failure);
         if (!is_read && batch->failure.reason == RPSLSIG_WOULD_WAIT) {

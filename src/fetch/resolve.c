@@ -1,9 +1,9 @@
 /* getaddrinfo() has no timeout, so it runs on a thread that can be left behind. */
 #include <netdb.h>
 #include <pthread.h>
-#include <signal.h>
 
 #include "base/memo.h"
+#include "base/thread.h"
 #include "fetch/address.h"
 
 struct query {
@@ -43,14 +43,8 @@ static void *answer(void *context)
 
 static bool start(struct query *query)
 {
-    /* The program's signals are for its own threads. */
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
     pthread_t thread;
-    bool is_started = pthread_create(&thread, NULL, answer, shared_retain(query)) == 0;
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    bool is_started = thread_start(&thread, answer, shared_retain(query));
     if (is_started)
         pthread_detach(thread);
     else

@@ -26,10 +26,16 @@ static bool check_is_wanted(const struct framing *framing, rpslsig_error *err)
            fail_as_changes(err);
 }
 
+static bool read_input(struct framing *framing, enum patience patience, struct buf *out, rpslsig_error *err)
+{
+    return framing->ahead ? read_ahead_take(framing->ahead, &framing->input, out, err)
+                          : input_read(&framing->input, patience, out, err);
+}
+
 bool framing_detect(struct framing *framing, enum patience patience, rpslsig_error *err)
 {
     while (framing->wrapping == WRAPPING_UNKNOWN)
-        if (!input_read(&framing->input, patience, &framing->pending, err) ||
+        if (!read_input(framing, patience, &framing->pending, err) ||
             !wrapping_detect(buf_span(&framing->pending), framing->input.ended, &framing->wrapping, err))
             return false;
     if (framing->wrapping != WRAPPING_NONE && span_starts(buf_span(&framing->pending), UTF8_BOM))
@@ -48,7 +54,7 @@ static bool read_more(struct framing *framing, enum patience patience, rpslsig_e
     if (pending->len > MAX_RECORD_BYTES)
         return fail(err, RPSLSIG_IO, "line %" PRIu64 " is longer than the limit of %zu MiB",
                     framing->lines + 1, MAX_RECORD_BYTES / MIB);
-    return input_read(&framing->input, patience, pending, err);
+    return read_input(framing, patience, pending, err);
 }
 
 /* Up to and including `end`, or failing that all that is left. Empty at the end of input. */
@@ -97,7 +103,7 @@ static bool read_plain(struct framing *framing, enum patience patience, struct b
         buf_add(out, buf_span(&framing->pending));
         buf_free(&framing->pending);
     } else if (!framing->input.ended) {
-        done = input_read(&framing->input, patience, out, err);
+        done = read_input(framing, patience, out, err);
     }
     framing->ended = framing->input.ended;
     return done && buf_ok(out, err);
@@ -121,7 +127,10 @@ bool framing_read(struct framing *framing, enum patience patience, struct buf *o
 
 void framing_close(struct framing *framing)
 {
-    input_close(&framing->input);
+    if (framing->ahead)
+        read_ahead_stop(framing->ahead);
+    else
+        input_close(&framing->input);
     buf_free(&framing->pending);
     buf_free(&framing->nrtm.record.text);
 }

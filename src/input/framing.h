@@ -7,12 +7,14 @@
 
 #include "input/input.h"
 #include "input/nrtm.h"
+#include "input/read_ahead.h"
 #include "input/unwrap.h"
 #include "input/wrapping.h"
 
 struct framing {
     struct input input;
-    unsigned flags; /* the reader's */
+    struct read_ahead *ahead; /* if set, it reads in place of `input` */
+    unsigned flags;           /* the reader's */
     enum wrapping wrapping;
     bool ended;
 

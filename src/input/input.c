@@ -5,7 +5,6 @@
 #include <unistd.h>
 
 #define BLOCK_BYTES ((size_t)64 * 1024)
-#define GZIP_MAGIC SPAN("\x1f\x8b")
 #define GZIP_ONLY (16 + MAX_WBITS)
 
 static bool read_descriptor(struct input *input, enum patience patience, struct buf *out, rpslsig_error *err)

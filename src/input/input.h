@@ -6,6 +6,8 @@
 
 #include "base/utf16.h"
 
+#define GZIP_MAGIC SPAN("\x1f\x8b")
+
 struct input {
     int fd;             /* -1 when reading memory */
     struct span memory; /* what is left of it */

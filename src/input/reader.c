@@ -356,10 +356,14 @@ static rpslsig_reader *reader_new(struct input input, unsigned flags, rpslsig_er
 
 rpslsig_reader *rpslsig_reader_from_fd(int fd, unsigned flags, rpslsig_error *err)
 {
-    if (fd >= 0)
-        return reader_new((struct input){.fd = fd}, flags, err);
-    error_set(err, RPSLSIG_USAGE, "%d is not a file descriptor", fd);
-    return NULL;
+    if (fd < 0) {
+        error_set(err, RPSLSIG_USAGE, "%d is not a file descriptor", fd);
+        return NULL;
+    }
+    rpslsig_reader *reader = reader_new((struct input){.fd = fd}, flags, err);
+    if (reader && flags & RPSLSIG_READ_AHEAD)
+        reader->framing.ahead = read_ahead_start(fd);
+    return reader;
 }
 
 rpslsig_reader *rpslsig_reader_from_memory(const void *data, size_t size, unsigned flags, rpslsig_error *err)

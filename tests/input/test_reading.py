@@ -1,10 +1,12 @@
 import codecs
 import gzip
+import subprocess
+from pathlib import Path
 
 import pytest
 
 from support.openssl_pki import ROUTE
-from support.run import expect, outcomes, run
+from support.run import command, expect, outcomes, run
 
 
 def test_a_whois_answer_with_banners_and_other_classes(shared, signed):
@@ -146,6 +148,25 @@ def test_damaged_gzip_is_never_a_shorter_clean_result(shared, spoil, words):
     result = run("rpsl-verify", *shared.local("--summary", "--allow-unsigned"), stdin=spoil(data), code=2)
     assert words in result.err
     assert result.out == ""
+    Path("dump.gz").write_bytes(spoil(data))
+    alone, ahead = (run("rpsl-verify", *shared.local("--jobs", jobs, "dump.gz"), code=2) for jobs in "12")
+    assert (alone.out, alone.err) == (ahead.out, ahead.err) and words in ahead.err
+
+
+@pytest.mark.threads
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_gzipped_file_that_is_unpacked_ahead(shared, signed, encoding):
+    text = "".join(f"aut-num: AS{n}\nremarks: {n * 'x':.200}\n\n" for n in range(9000)) + signed
+    Path("dump.gz").write_bytes(gzip.compress(text.encode(encoding)))
+    Path("empty.gz").write_bytes(gzip.compress(b""))
+    result = shared.verify("", "--jobs", "2", "empty.gz", "dump.gz")
+    assert [verdict["key"] for verdict in result.lines[:-1]] == [f"AS{n}" for n in range(9000)]
+    assert result.lines[-1]["status"] == "valid"
+    with open("/dev/full", "w") as full:
+        stopped = subprocess.run(
+            command("rpsl-verify", *shared.local("--jobs", "2", "dump.gz")), stdout=full, stderr=subprocess.PIPE
+        )
+    assert stopped.returncode == 2 and b"No space left" in stopped.stderr
 
 
 def test_a_file_cannot_pass_for_a_cr_file_to_hide_a_line(shared, signed):
