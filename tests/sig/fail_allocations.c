@@ -16,6 +16,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "canon/numbers.h"
+#include "rpsl/classes.h"
+
 static atomic_long countdown;
 static atomic_long live;
 
@@ -209,7 +212,10 @@ int main(int argc, char **argv)
         return EXIT_FAILURE;
     long step = strtol(argv[4], NULL, 10);
     json_set_alloc_funcs(__wrap_malloc, __wrap_free);
-    /* The first run compiles the patterns, which then stay. */
+    /* Patterns stay once they are compiled. */
+    struct buf words = {0};
+    canon_value(&words, SPAN("AS1 AS2"), TRAIT_NUMBERS);
+    buf_free(&words);
     (void)run(argv, &err);
     for (long failing = 1, baseline = live; countdown <= 0; failing += failing < 1000 ? 1 : step) {
         countdown = failing;

@@ -46,7 +46,7 @@ def test_a_valid_object(shared, signed):
     "old, new, outcome",
     [
         ("AS64496", "AS64497", "bad-signature"),
-        ("source:", "holes: 192.0.2.0/25\nsource:", "bad-signature"),
+        ("source:", "holes: 192.0.2.0/26, 192.0.2.128/26\nsource:", "bad-signature"),
         ("source:", "origin: AS1\nsource:", "malformed-object"),
     ],
 )
