@@ -91,7 +91,7 @@ static inline bool span_equal_nocase(struct span a, struct span b)
     if (a.len != b.len)
         return false;
     for (size_t i = 0; i < a.len; i++)
-        if (to_lower(a.data[i]) != to_lower(b.data[i]))
+        if (a.data[i] != b.data[i] && to_lower(a.data[i]) != to_lower(b.data[i]))
             return false;
     return true;
 }

@@ -2,6 +2,7 @@
 
 #include <endian.h>
 
+#include "base/notation.h"
 #include "rpsl/key.h"
 
 #define EACH_BYTE UINT64_C(0x0101010101010101)
@@ -38,8 +39,14 @@ static bool is_sound_key(enum family family, enum key_shape shape, struct span v
                          struct resource *resource)
 {
     rpslsig_error unused;
-    return rest.len && !continues_attribute(rest.data[0]) &&
-           rpsl_key_parse_value(family, shape, span_trim(value), resource, &unused);
+    if (!rest.len || continues_attribute(rest.data[0]))
+        return false;
+    if (shape != KEY_NUMBER)
+        return rpsl_key_parse_value(family, shape, span_trim(value), resource, &unused);
+    struct number number = {0};
+    bool is_number = number_parse(FAMILY_AS, span_trim(value), &number);
+    *resource = (struct resource){.family = FAMILY_AS, .range = {number, number}};
+    return is_number;
 }
 
 static inline bool is_plain_name(struct span name)
