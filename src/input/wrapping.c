@@ -119,6 +119,8 @@ bool wrapping_detect(struct span start, bool is_all, enum wrapping *wrapping, rp
 {
     bool has_preamble = false;
     bool is_last_look = is_all || start.len >= WINDOW_BYTES;
+    /* However the input is cut into blocks, the answer is the same. */
+    start = span_upto(start, WINDOW_BYTES);
     struct span rest = span_from(start, span_starts(start, UTF8_BOM) ? UTF8_BOM.len : 0);
     *wrapping = rest.len && rest.data[0] == RECORD_SEPARATOR ? WRAPPING_NRTM4 : WRAPPING_UNKNOWN;
     if (!check_not_packed(start, err))

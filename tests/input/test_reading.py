@@ -169,6 +169,15 @@ def test_a_gzipped_file_that_is_unpacked_ahead(shared, signed, encoding):
     assert stopped.returncode == 2 and b"No space left" in stopped.stderr
 
 
+@pytest.mark.parametrize("marker", ["%START Version: 3 TEST 1-2", "-----BEGIN PGP SIGNED MESSAGE-----", "<html>"])
+def test_a_wrapping_counts_only_near_the_start_however_the_input_is_read(shared, signed, marker):
+    text = "% banner\n" * 9000 + f"\n{marker}\n\n{signed}"
+    Path("plain").write_text(text)
+    Path("packed").write_bytes(gzip.compress(text.encode()))
+    plain, packed = (shared.verify("", "--jobs", "2", name) for name in ("plain", "packed"))
+    assert outcomes(plain) == outcomes(packed) and outcomes(plain)[-1] == "valid"
+
+
 def test_a_file_cannot_pass_for_a_cr_file_to_hide_a_line(shared, signed):
     text = "%\r%" + "x" * 66000 + f"\n\n{signed}remarks: x\r\r*xx\nholes: 192.0.2.0/25\n"
     expect(shared.verify(text), "malformed-object", "stray line feed")
