@@ -3,15 +3,13 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/limits.h"
 #include "ca/options.h"
+#include "ca/queue_note.h"
 #include "ca/template.h"
 #include "provision/parent.h"
 
 /* Of the key identifier, to name the class's folder in the repository. */
 #define POINT_NAME_BYTES 4
-/* In a class's folder: when the parent last said that our request is in its queue. */
-#define QUEUED_FILE "queued"
 
 struct holding {
     struct remote *remote;
@@ -92,49 +90,21 @@ static bool find_offer(const struct holding *holding, const struct resource_clas
 }
 
 /* RFC 6492 3.3.2: another end is a reason to ask again. But some parents offer a later one each time, so it
- * must differ by a tenth; and one in the past would only end our certificate. */
+ * must gain a tenth; and an earlier one would only cut short what we have signed. */
 static bool is_all_on_offer(const struct cert *cert, const struct resource_class *class)
 {
-    int64_t now = clock_now();
     return resources_equal(&cert->resources, &class->resources) &&
-           (class->not_after <= now ||
-            llabs(class->not_after - cert->not_after) <= (cert->not_after - now) / 10);
+           class->not_after - cert->not_after <= (cert->not_after - clock_now()) / 10;
 }
 
-/* RFC 6492 3.4.1: a request that is in the parent's queue is repeated at most once a day. */
-static bool check_may_ask(const struct ca *ca, rpslsig_error *err)
-{
-    struct path path = ca_path(ca, QUEUED_FILE);
-    struct buf text = {0};
-    int64_t asked_at = 0;
-    int64_t now = clock_now();
-    bool done = !path_exists(path.text) || file_read(path.text, MIB, &text, err);
-    if (done && time_parse(span_strip(buf_span(&text)), &asked_at) && asked_at <= now && now < asked_at + DAY)
-        done = fail(err, RPSLSIG_FETCH_FAILED,
-                    "our request is in the parent's queue, and is not repeated before %s (RFC 6492 3.4.1); "
-                    "any sync takes the certificate once the parent lists it",
-                    time_text(asked_at + DAY).text);
-    buf_free(&text);
-    return done;
-}
-
-static void note_if_queued(const struct ca *ca, uint64_t status, const struct warner *warner)
-{
-    struct path path = ca_path(ca, QUEUED_FILE);
-    rpslsig_error err;
-    bool is_queued = status == STATUS_QUEUED || (status == STATUS_BUSY && path_exists(path.text));
-    if (is_queued && !file_write(path.text, span_str(time_text(clock_now()).text), 0, &err))
-        warner_say(warner, "%s", err.message);
-}
-
-static bool request(struct holding *holding, struct offer *offer, rpslsig_error *err)
+static bool request(struct holding *holding, bool is_listed, struct offer *offer, rpslsig_error *err)
 {
     struct ca *ca = holding->ca;
     struct peer *parent = &holding->remote->parent;
     struct updown_message message = {.type = UPDOWN_ISSUE, .class_name = holding->class->name};
     struct parent_reply reply = {0};
     const struct resources none = {0};
-    if (!check_may_ask(ca, err) || (ca->cert && !ca_load_key(ca, holding->options, err)))
+    if (ca->cert && !ca_load_key(ca, holding->options, err))
         return false;
     /* RFC 6487 6.3: a request names no resources, so the parent grants all that it can. */
     struct template template = {.key = ca->key,
@@ -142,9 +112,10 @@ static bool request(struct holding *holding, struct offer *offer, rpslsig_error 
                                 .repository_url = holding->repository_url.text,
                                 .manifest_url = holding->manifest_url.text,
                                 .notify_url = holding->remote->repository.setup.notify_url};
-    bool done =
-        template_write_request(&message.request, &template, err) && parent_ask(parent, &message, &reply, err);
-    note_if_queued(ca, reply.message.status, &holding->options->warner);
+    bool done = template_write_request(&message.request, &template, err);
+    struct queue_note note = queue_note_read(ca, buf_span(&message.request), is_listed);
+    done = done && queue_note_allows(&note, err) && parent_ask(parent, &message, &reply, err);
+    queue_note_update(&note, reply.message.status, &holding->options->warner, err);
     if (done && !find_offer(holding, reply.message.classes, offer, err)) {
         done = false;
         error_prefix(err, "the certificate in its reply is refused");
@@ -205,7 +176,7 @@ static bool certify(struct holding *holding, rpslsig_error *err)
     bool done = is_listed ? adopt(holding, &offer, err) : !error_is_abort(err);
     if (done && !(is_listed && is_all_on_offer(offer.cert, holding->class))) {
         offer_free(&offer);
-        done = request(holding, &offer, err) && adopt(holding, &offer, err);
+        done = request(holding, is_listed, &offer, err) && adopt(holding, &offer, err);
     }
     offer_free(&offer);
     return done;
@@ -231,7 +202,7 @@ static bool hold(struct ca_group *group, const struct resource_class *class, con
     bool done = holding.ca && (member || start_class(&holding, err)) && certify(&holding, err);
     if (done) {
         unlink(ca_path(holding.ca, CLASS_LOST_FILE).text);
-        unlink(ca_path(holding.ca, QUEUED_FILE).text);
+        queue_note_remove(holding.ca);
     }
     if (!member)
         ca_free(holding.ca);

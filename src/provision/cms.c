@@ -51,7 +51,7 @@ static bool find_signer(struct cms *cms, struct span key_id, rpslsig_error *err)
     for (const struct bpki_cert *cert = cms->certs; cert < cms->certs + cms->cert_count; cert++) {
         if (cert->is_ca)
             continue;
-        if (cms->signer)
+        if (cms->signer && !span_equal(cms->signer->envelope.signed_part, cert->envelope.signed_part))
             return bad_message(err,
                                "the message holds more than one end-entity certificate (RFC 6492 3.1.1.4)");
         cms->signer = cert;

@@ -123,9 +123,7 @@ def test_following_the_parent(joined):
 
     held.end += 100 * DAY
     assert follows()[1]
-    held.end -= 200 * DAY
-    assert follows()[1]
-    end, held.end = held.end, NOW - DAY
+    end, held.end = held.end, NOW + 2 * DAY
     assert not follows()[1]
     held.end = end
     held.resources += " 198.51.100.0/24"
@@ -160,13 +158,31 @@ def test_a_queued_request_is_repeated_once_a_day(joined):
     assert "not repeated before" in sync(code=3).err and joined.asked.count("issue") == 2
 
     (note,) = Path("mine").rglob("queued")
-    note.write_text(stamp(NOW - 2 * DAY))
+    note.write_text(f"{stamp(NOW - 2 * DAY)} {note.read_text().split()[1]}")
     joined.on("issue", lambda _: error_response(1101))
     assert "code 1101" in sync(code=3).err
     assert "not repeated before" in sync(code=3).err
     held.lists_certs = True
     sync()
     assert joined.asked.count("issue") == 3 and not note.exists()
+
+
+def test_only_the_queued_request_itself_waits(joined):
+    held = joined.classes["one"]
+    held.end += 100 * DAY
+    certify, joined.certify = joined.certify, lambda held, _: next(iter(held.certs.values()))
+    joined.on("issue", lambda _: error_response(1104))
+    assert "repeated only after a day" in sync(code=3).err
+    assert "not repeated before" in sync(code=3).err
+    held.lists_certs = False
+    for code, exit_code in (1104, 3), (2001, 3), (1101, 3):
+        joined.notify = f"https://rpki.test/{code == 1104}.xml"
+        joined.write_responses()
+        joined.on("issue", lambda _, code=code: error_response(code))
+        assert f"code {code}" in pki("connect", "--ca", "mine", "repository.xml", code=exit_code).err
+    joined.behave()
+    joined.certify = certify
+    sync()
 
 
 def test_a_signature_outlives_the_cas_certificate(stand_in):

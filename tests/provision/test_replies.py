@@ -92,6 +92,11 @@ def test_forged_replies(joined):
     meet(joined, "files", cases[:1])
 
 
+def test_the_signers_certificate_may_come_twice(joined):
+    joined.identity.more_certs = [joined.identity.ee.der]
+    assert sync() == ""
+
+
 def test_key_usage_and_path_length(joined):
     ours = joined.identity
 
