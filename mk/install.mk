@@ -18,8 +18,9 @@ REQUIRED_PACKAGES := expat jansson libpcre2-8 zlib $(if $(CRYPTO_LIBS),libcrypto
 # mbedTLS 2 has no pkg-config file, and libcurl's would demand the development files of all that libcurl uses.
 OTHER_LIBS := -lmbedcrypto -lcurl $(LDLIBS) -pthread
 
-# Only root can refresh the loader's cache, and a staged install must not.
-REFRESH_LOADER = $(if $(DESTDIR),,if [ "$$(id -u)" = 0 ] && [ -x /sbin/ldconfig ]; then /sbin/ldconfig; fi)
+# Only root can refresh the loader's cache. A staged install must not, and a folder that it leaves out need not.
+REFRESH_LOADER = $(if $(DESTDIR),,if [ "$$(id -u)" = 0 ] && /sbin/ldconfig -NXv 2>/dev/null | \
+	grep -qF -e '$(patsubst /usr/lib%,/lib%,$(abspath $(LIBDIR))):'; then /sbin/ldconfig; fi)
 
 .PHONY: install uninstall
 
