@@ -289,6 +289,7 @@ static struct sink verify_inputs(struct run *run, const struct invocation *invoc
          i < cli_input_count(invocation) && !(run->destination.file && ferror(run->destination.file)); i++) {
         const char *argument = cli_input(invocation, i);
         struct paths files = {0};
+        run->filter.replaces_input |= cli_is_same_file(argument, run->filter.output);
         run->has_missed_a_file = !paths_add_input(&files, argument);
         struct sink part = verify_argument(run, argument, &files);
         paths_free(&files);

@@ -68,6 +68,8 @@ static const char *objection(const struct filter *filter, const struct sink *tot
         return "the input was not read whole; mend what is said above, and run again";
     if (filter->is_forced)
         return NULL;
+    if (filter->replaces_input)
+        return "it is also an input, whose other objects would be lost; if that is meant, add --force";
     if (filter->has_doubtful_input)
         return "an input has no signable object, or a server's error; check the download, or if that is "
                "meant, add --force";

@@ -10,6 +10,7 @@ struct filter {
     const char *output; /* NULL for standard output */
     bool is_forced;
     bool is_quiet;
+    bool replaces_input;
     bool has_doubtful_input; /* one had no signable object, or a server's error */
 };
 

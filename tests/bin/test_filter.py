@@ -56,6 +56,10 @@ def test_what_leaves_the_file_alone(shared, signed):
     ]:
         assert "add --force" in replace(shared.local(), text, *files, code=2).err
         replace(shared.local(), text, *files, "--force")
+    Path("both").write_text(f"{signed}\n{ROUTE}")
+    assert "also an input" in run("rpsl-verify", "--filter", "-o", "./both", *shared.local(), "both", code=2).err
+    run("rpsl-verify", "--filter", "-o", "both", "--force", *shared.local(), "both", code=0)
+    assert Path("both").read_text() == signed + "\n"
     Path("out").unlink()
     for _ in range(2):
         run("rpsl-verify", "--filter", "-o", "out", *shared.local(), stdin=ROUTE, code=0)
