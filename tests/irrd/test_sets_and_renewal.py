@@ -107,3 +107,7 @@ def test_the_manuals_job_tries_a_failed_submission_again(site):
     assert outcomes(world.verify("\n".join(objects), "--sets")) == ["revoked", "revoked", "valid"]
     renewed = routes.read_text()
     assert run_job(free_port(), PASSWORD).returncode == 0 and routes.read_text() == renewed
+    run("rpsl-sign", *signing, "200d", "--replace", "--in-place", routes, code=0)
+    assert run_job(free_port(), PASSWORD).returncode == 8 and in_registry() == ["valid"] * 3
+    assert run_job(site.irrd.http_port, PASSWORD).returncode == 0
+    assert in_registry("--expires-within", "150d") == ["valid"] * 3
