@@ -126,7 +126,8 @@ static int prune(const struct invocation *invocation)
 
 static int refuse_files(const char *name, const struct invocation *invocation)
 {
-    cli_say("%s takes only options, not \"%s\"; see --help", name, invocation->files[0]);
+    cli_say("%s takes only options, not \"%s\"; --ca names the CA's folder, and --help lists the rest", name,
+            invocation->files[0]);
     return EXIT_TROUBLE;
 }
 

@@ -192,7 +192,9 @@ static bool create(struct setup *setup, rpslsig_error *err)
     const struct ca *parent = setup->parent;
     struct order order = order_for(setup, &setup->resources);
     if (!resources_count(&setup->resources))
-        return fail(err, RPSLSIG_USAGE, "--resources is missing, as in --resources 192.0.2.0/24,AS64496");
+        return fail(err, RPSLSIG_USAGE,
+                    "--resources is missing, as in --resources 192.0.2.0/24,AS64496; to join the RPKI under "
+                    "a parent, give --remote instead");
     if (parent && !(ca_check_order(parent, &order, err) &&
                     tree_check_outside(parent, ca_path(ca, KEY_FILE).text, err) &&
                     tree_check_outside(ca, ca_path(parent, parent->settings[CA_KEY_PATH]).text, err)))

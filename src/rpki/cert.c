@@ -86,6 +86,8 @@ struct cert *cert_read(const char *path, rpslsig_error *err)
     if (file_read(path, MAX_FILE_BYTES, &file, err)) {
         (void)pem_unwrap(&file, "CERTIFICATE");
         cert = buf_ok(&file, err) ? cert_decode(buf_span(&file), err) : NULL;
+        if (!cert && memmem(buf_span(&file).data, file.len, "PRIVATE KEY-----", strlen("PRIVATE KEY-----")))
+            error_set(err, RPSLSIG_USAGE, "this is a private key, not a certificate");
         if (!cert)
             error_prefix(err, "%s", path);
     }

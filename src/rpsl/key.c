@@ -86,8 +86,12 @@ static void explain_value(struct rpsl *rpsl, size_t i, struct span text, rpslsig
     struct number number;
     if (!check_not_indented(rpsl, i, SPAN(""), err))
         return;
-    if (i && span_token(&rest, ", ", &words[0]) && span_token(&rest, ", ", &words[1]) &&
-        number_parse(FAMILY_AS, words[1], &number))
+    struct prefix prefix;
+    if (!i && rpsl->class->has_origin && rpsl->class->family == FAMILY_IPV4 &&
+        prefix_parse(FAMILY_IPV6, text, PREFIX_FULL, &prefix))
+        error_append(err, "; an IPv6 prefix needs route6:");
+    else if (i && span_token(&rest, ", ", &words[0]) && span_token(&rest, ", ", &words[1]) &&
+             number_parse(FAMILY_AS, words[1], &number))
         (void)fail_several_origins(err);
     else
         rpsl->has_foreign_key = explain_foreign_spelling(rpsl, i, text, err) && !i;

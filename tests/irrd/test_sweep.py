@@ -141,6 +141,8 @@ def test_a_revocation_a_dry_run_and_a_source_that_would_be_emptied(irrd, ee, ove
     assert set(copies(irrd)) == {"1", "2"}
     irrd.sweep(*DERIVE)
     assert set(copies(irrd)) == {"1"}
+    assert "the metrics to no/sweep.prom: No such" in irrd.sweep(*DERIVE, "--metrics", "no/sweep.prom", code=2).err
+    assert "which --config names" in irrd.sweep(*DERIVE, "--config", "absent.yaml", code=2).err
     over_rsync.ca.revoke(ee)
     assert "would be emptied" in irrd.sweep(*DERIVE, "--metrics", "sweep.prom", code=1).err
     assert set(copies(irrd)) == {"1"} and "rpslsig_sweep_success 0\n" in Path("sweep.prom").read_text()

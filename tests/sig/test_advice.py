@@ -4,7 +4,7 @@ import pytest
 
 from support.lab import Lab
 from support.openssl_pki import NOW, ROUTE
-from support.run import DAY, pki, run, stamp
+from support.run import DAY, expect, pki, run, stamp
 
 
 @pytest.mark.parametrize("uses_ca", [False, True])
@@ -40,3 +40,7 @@ def test_filtered_objects_and_unknown_names(shared):
     text = "\n".join([ROUTE + "colour: red\n"] * 3)
     (warning,) = run(*sign, "--attrs", "mntby,notify,colour", stdin=text, code=0).err.splitlines()
     assert "names mntby, which neither this object nor the class route has" in warning
+
+
+def test_an_ipv6_prefix_in_a_route(shared):
+    expect(shared.verify("route: 2001:db8::/32\norigin: AS1\n"), "malformed-object", "needs route6:")

@@ -3,7 +3,7 @@ import codecs
 import pytest
 
 from support.openssl_pki import NOW, ROUTE, pooled_key
-from support.run import DAY, expect, outcomes, run, stamp
+from support.run import DAY, ROOT, expect, outcomes, run, stamp
 
 
 def sign(cert, text, *options, code=0):
@@ -128,6 +128,7 @@ def test_refused_certificates(shared):
         (["--expires", "90"], "a duration such as 90d"),
         (["--url", "ftp://host/x.cer"], "only rsync"),
         (["--ca", "."], "but not both"),
+        (["--cert", ROOT / "tests/release-1.0/signer.key"], "this is a private key"),
         (["--cert", "absent"], "absent: No such file"),
     ],
 )

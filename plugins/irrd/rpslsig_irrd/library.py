@@ -110,7 +110,9 @@ class Library:
             check_version(name, loaded.rpslsig_version().decode())
             self.functions = {short: getattr(loaded, "rpslsig_" + short) for short in PROTOTYPES}
         except (OSError, AttributeError) as error:
-            raise LibraryError(f"cannot load librpslsig: {error}; install it, or set RPSLSIG_LIBRARY") from error
+            raise LibraryError(
+                f"cannot load librpslsig: {error}; install it, or set RPSLSIG_LIBRARY to the path of librpslsig.so.1"
+            ) from error
         for short, function in self.functions.items():
             function.restype, *function.argtypes = PROTOTYPES[short]
 

@@ -61,9 +61,12 @@ def read_config(options: argparse.Namespace) -> Config:
 
 
 def run(options: argparse.Namespace, config: Config) -> dict[str, Any]:
-    from irrd.conf import config_init
+    from irrd.conf import ConfigurationError, config_init
 
-    config_init(options.config)
+    try:
+        config_init(options.config)
+    except ConfigurationError as error:
+        raise Mistake(f"cannot use IRRd's configuration, which --config names: {str(error)[:1000]}") from error
     ours = logging.getLogger("rpslsig_irrd")
     ours.addHandler(Warnings(logging.WARNING))
     ours.propagate = False
@@ -93,7 +96,7 @@ def main() -> int:
         if metrics:
             report.write_metrics(metrics, result)
     except OSError as error:
-        say(f"cannot write the metrics: {error}")
+        say(f"cannot write the metrics to {metrics}: {error.strerror or error}")
         code = TROUBLE
     if options.json:
         print(json.dumps(result))
