@@ -87,9 +87,9 @@ def test_bgpq4_prints_exactly_the_holders_prefixes(site):
                 pytest.fail(str(seen[-1]))
 
         wait_until(lambda: len(mirror.rows("SELECT DISTINCT source FROM rpsl_objects")) == 3)
-        becomes("OTHER,OLD,HOME", shown_in_readme(f"bgpq4 -p -S OTHER,OLD,HOME {SET}"))
+        becomes("OTHER,OLD,HOME", shown_in_readme(f"bgpq4 -h localhost -p -S OTHER,OLD,HOME {SET}"))
         assert mirror.sweep().out == shown_in_readme("rpslsig-irrd-sweep --sources OTHER,OLD,HOME --into SIGNED")
-        after = shown_in_readme(f"bgpq4 -p -S SIGNED {SET}")
+        after = shown_in_readme(f"bgpq4 -h localhost -p -S SIGNED {SET}")
         assert re.findall(r"permit (.*)", after) == ["192.0.2.0/25", "192.0.2.128/26"]
         becomes("SIGNED", after)
         assert "# from HOME" in mirror.whois(f"-s SIGNED {SET}")
