@@ -1,12 +1,13 @@
 /*
  * Usage: bare verify|sign|one-time COUNT
- * The yardstick: RSA-2048 operations a second on ready digests, with nothing around them. "one-time" is all
- * the cryptography of an object that has its own certificate, and so the most that a verifier could reach.
+ * The yardstick: RSA-2048 operations a second of processor time, on ready digests, with nothing around them.
+ * "one-time" is all the cryptography of an object that has its own certificate, and so the most that a
+ * verifier could reach.
  */
 #include <stdio.h>
 #include <stdlib.h>
+#include <time.h>
 
-#include "base/clock.h"
 #include "crypto/engine.h"
 #include "crypto/mbed.h"
 
@@ -55,12 +56,12 @@ int main(int argc, char **argv)
     bool is_signing = strcmp(argv[1], "sign") == 0;
     bool is_one_time = strcmp(argv[1], "one-time") == 0;
     long count = strtol(argv[2], NULL, 10);
-    int64_t start = clock_steady_us();
+    clock_t start = clock();
     for (long i = 0; done && i < count; i++)
         done = is_signing    ? engine_sign(signer, &digests[i % SAMPLES], signatures[i % SAMPLES])
                : is_one_time ? verifies_one_time(verifier, spki, i)
                              : verifies(verifier, i);
-    printf("%.0f\n", (double)count * 1e6 / (double)(clock_steady_us() - start));
+    printf("%.0f\n", (double)count * CLOCKS_PER_SEC / (double)(clock() - start));
     engine_free(signer);
     engine_free(verifier);
     rsa_free(key);

@@ -10,6 +10,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import dumps
@@ -48,6 +50,27 @@ def side_by_side(*measures: Callable[[], float]) -> list[float]:
     return [statistics.median(column) for column in zip(*rounds, strict=True)]
 
 
+def on_one_core(*measures: Callable[[], float]) -> list[float]:
+    """For rates in processor time. They share a core and run at once, so even a brief change of speed hits all."""
+
+    def pinned(measure: Callable[[], float]) -> float:
+        os.sched_setaffinity(0, {core})
+        return measure()
+
+    core = min(os.sched_getaffinity(0))
+    with ThreadPoolExecutor(len(measures)) as pool:
+        rounds = [list(pool.map(pinned, measures)) for _ in range(ROUNDS)]
+    return sorted(rounds, key=lambda rates: rates[-1] / rates[0])[ROUNDS // 2]
+
+
+def processor_rate(count: int, words: Words) -> Callable[[], float]:
+    def measure() -> float:
+        call(["/usr/bin/time", "-f", "%U %S", "-o", "seconds", *words])
+        return count / sum(map(float, Path("seconds").read_text().split()))
+
+    return measure
+
+
 def report(work: str, figure: float, target: str, is_met: bool, detail: str) -> None:
     print(f"{work:<52}{figure:>7.2f}  {target:<8}{'' if is_met else 'MISSED':<8}{detail}", flush=True)
 
@@ -61,14 +84,12 @@ def bare(build: Path, job: str, count: int) -> Callable[[], float]:
 
 
 def openssl_speed() -> float:
-    report = subprocess.run(
-        ["openssl", "speed", "-elapsed", "-seconds", "1", "rsa2048"], capture_output=True, check=True
-    )
-    return float(next(line for line in report.stdout.splitlines() if line.startswith(b"rsa")).split()[-1])
+    printed = subprocess.run(["openssl", "speed", "-seconds", "2", "rsa2048"], capture_output=True, check=True).stdout
+    return float(next(line for line in printed.splitlines() if line.startswith(b"rsa")).split()[-1])
 
 
-def verifying(build: Path, file: str, count: int, jobs: int) -> Callable[[], float]:
-    return lambda: count / call([build / "bin/rpsl-verify", *TRUST, "--summary", "--jobs", jobs, file])
+def counting(build: Path, jobs: int, *files: str) -> list[object]:
+    return [build / "bin/rpsl-verify", *TRUST, "--summary", "--jobs", jobs, *files]
 
 
 def make_pki() -> None:
@@ -106,11 +127,14 @@ def few_certificates() -> None:
         call(signer(ENGINES["OpenSSL"], name), "part", "signed")
         parts.append(Path("signed").read_text().split("\n\n")[:-1])
     write("few", (text + "\n\n" for group in zip(*parts, strict=True) for text in group))
-    yardsticks = ("bare loop", bare(BUILD, "verify", count)), ("openssl speed", openssl_speed)
-    for (engine, build), (name, yardstick) in zip(ENGINES.items(), yardsticks, strict=True):
-        loop, one, two = side_by_side(yardstick, *(verifying(build, "few", count, jobs) for jobs in (1, 2)))
-        at_least(f"Signed routes, one thread / {name}, {engine}", one, loop, 0.9)
-        at_least(f"Two threads / one thread, {engine}", two, one, 1.8)
+    loop, ours = on_one_core(bare(BUILD, "verify", count), processor_rate(count, counting(BUILD, 1, "few")))
+    at_least("Signed routes, one thread / bare loop, mbedTLS", ours, loop, 0.9)
+    # openssl speed signs first, so ours must last through both of its halves.
+    loop, ours = on_one_core(openssl_speed, processor_rate(2 * count, counting(ENGINES["OpenSSL"], 1, "few", "few")))
+    at_least("Signed routes, one thread / openssl speed, OpenSSL", ours, loop, 0.9)
+    for engine, build in ENGINES.items():
+        one, two = side_by_side(*(partial(call, counting(build, jobs, "few")) for jobs in (1, 2)))
+        at_least(f"Two threads / one thread, {engine}", count / two, count / one, 1.8)
 
 
 def make_one_time(count: int) -> None:
@@ -122,8 +146,10 @@ def one_time_certificates() -> None:
     count = 10_000
     make_one_time(count)
     for engine, build in ENGINES.items():
-        loop, most, ours = side_by_side(
-            bare(build, "verify", 2 * count), bare(build, "one-time", count), verifying(build, "one-time", count, 1)
+        loop, most, ours = on_one_core(
+            bare(build, "verify", 3 * count),
+            bare(build, "one-time", count),
+            processor_rate(count, counting(build, 1, "one-time")),
         )
         at_least(f"A certificate per object / bare loop, {engine}", ours, loop, 0.35)
         report("Its cryptography alone / bare loop", most / loop, "", True, f"{most:,.0f} a second")
@@ -193,8 +219,8 @@ def signing() -> None:
     def compare(engine: str, count: int) -> None:
         write("part", dumps.routes(count))
         build = ENGINES[engine]
-        loop, ours = side_by_side(
-            bare(build, "sign", count), lambda: count / call([*signer(build), "--jobs", 1, "part"])
+        loop, ours = on_one_core(
+            bare(build, "sign", count), processor_rate(count, [*signer(build), "--jobs", 1, "part"])
         )
         at_least(f"Signing, one thread / bare loop, {engine}", ours, loop, 0.9)
 
