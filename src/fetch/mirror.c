@@ -79,22 +79,35 @@ static int open_by_steps(int fd, const char *path)
     return fd;
 }
 
+static int open_without_links(int root, const char *path)
+{
+#ifdef SYS_openat2
+    struct open_how how = {.flags = FILE_FLAGS | O_CLOEXEC,
+                           .resolve = RESOLVE_NO_SYMLINKS | (root == AT_FDCWD ? 0 : RESOLVE_BENEATH)};
+    return (int)syscall(SYS_openat2, root, path, &how, sizeof how);
+#else
+    (void)root;
+    (void)path;
+    errno = ENOSYS;
+    return -1;
+#endif
+}
+
 /* A mirror holds what strangers published, so a link in it could lead anywhere, and a FIFO could block. */
 static int open_below(const char *folder, const char *path)
 {
-    int root = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    /* One call does for three where the operator's part of the path has no link either. */
+    bool stays_below = *folder && !strstr(path, "..");
+    int fd = stays_below ? open_without_links(AT_FDCWD, path_format("%s/%s", folder, path).text) : -1;
+    int root = fd < 0 ? open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC) : -1;
     if (root < 0)
-        return -1;
-#ifdef SYS_openat2
-    struct open_how how = {.flags = FILE_FLAGS | O_CLOEXEC, .resolve = RESOLVE_NO_SYMLINKS | RESOLVE_BENEATH};
-    int fd = (int)syscall(SYS_openat2, root, path, &how, sizeof how);
-    /* Linux before 5.6 lacks the call, and some containers forbid it. */
-    if (fd >= 0 || (errno != ENOSYS && errno != EPERM)) {
-        fd_close_quietly(root);
         return fd;
-    }
-#endif
-    return open_by_steps(root, path);
+    fd = open_without_links(root, path);
+    /* Linux before 5.6 lacks the call, and some containers forbid it. */
+    if (fd < 0 && (errno == ENOSYS || errno == EPERM))
+        return open_by_steps(root, path);
+    fd_close_quietly(root);
+    return fd;
 }
 
 bool mirror_read_below(const char *folder, const char *path, struct buf *out, rpslsig_error *err)
