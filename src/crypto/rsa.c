@@ -22,6 +22,7 @@ struct rsa_key {
     struct buf private_key;
     pthread_mutex_t lock;
     struct buf idle_engines;
+    bool was_used;
 };
 
 /* Takes a modulus and an exponent off `numbers`. */
@@ -139,11 +140,13 @@ static struct engine *borrow_engine(struct rsa_key *key)
 static void return_engine(struct rsa_key *key, void *engine)
 {
     pthread_mutex_lock(&key->lock);
-    bool has_room = buf_reserve(&key->idle_engines, sizeof engine);
-    if (has_room)
+    /* Most public keys check one signature, and freeing costs least while the memory is in the cache. */
+    bool is_kept = (key->was_used || key->private_key.len) && buf_reserve(&key->idle_engines, sizeof engine);
+    key->was_used = true;
+    if (is_kept)
         buf_add(&key->idle_engines, span_of(&engine, sizeof engine));
     pthread_mutex_unlock(&key->lock);
-    if (!has_room)
+    if (!is_kept)
         engine_free(engine);
 }
 
