@@ -125,6 +125,9 @@ static inline bool span_has(struct span s, uint8_t c)
 
 static inline struct span span_trim(struct span s)
 {
+    /* Values and continuation lines are indented by many. */
+    while (span_starts(s, SPAN("    ")))
+        s = span_from(s, 4);
     while (s.len && is_blank(s.data[0]))
         s = span_from(s, 1);
     while (s.len && is_blank(s.data[s.len - 1]))

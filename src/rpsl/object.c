@@ -64,17 +64,23 @@ struct span rpsl_raw(const struct rpsl *rpsl, size_t i)
     return span_upto(rest, size);
 }
 
-bool rpsl_next_fragment(const struct rpsl *rpsl, struct span *rest, struct fragment *fragment)
+static inline bool take_fragment(const struct rpsl *rpsl, struct span *rest, bool has_comments,
+                                 struct fragment *fragment)
 {
     if (!rest->len)
         return false;
     struct line line = first_line(*rest, rpsl->object->style);
     *rest = span_from(*rest, line.size);
-    size_t hash = span_find(line.text, '#');
+    size_t hash = has_comments ? span_find(line.text, '#') : line.text.len;
     size_t lead = hash == 0 ? 0 : continues_attribute(line.text.data[0]) ? 1 : span_find(line.text, ':') + 1;
     fragment->value = span_trim(span_from(span_upto(line.text, hash), lead));
     fragment->comment = span_from(line.text, hash);
     return true;
+}
+
+bool rpsl_next_fragment(const struct rpsl *rpsl, struct span *rest, struct fragment *fragment)
+{
+    return take_fragment(rpsl, rest, true, fragment);
 }
 
 void rpsl_copy_comment_lines(const struct rpsl *rpsl, size_t i, struct buf *out)
@@ -95,9 +101,9 @@ static bool has_double_space(struct span text)
     return false;
 }
 
-static void add_collapsed(struct buf *out, struct span text)
+static void add_collapsed(struct buf *out, struct span text, bool has_tabs)
 {
-    if (!span_has(text, '\t') && !has_double_space(text)) {
+    if (!(has_tabs && span_has(text, '\t')) && !has_double_space(text)) {
         buf_add(out, text);
         return;
     }
@@ -113,13 +119,15 @@ void rpsl_value(const struct rpsl *rpsl, size_t i, struct buf *out)
 {
     size_t start = out->len;
     struct span rest = rpsl_raw(rpsl, i);
+    bool has_comments = span_has(rest, '#');
+    bool has_tabs = span_has(rest, '\t');
     buf_reserve(out, rest.len);
-    for (struct fragment fragment; rpsl_next_fragment(rpsl, &rest, &fragment);) {
+    for (struct fragment fragment; take_fragment(rpsl, &rest, has_comments, &fragment);) {
         if (!fragment.value.len)
             continue;
         if (out->len > start)
             buf_byte(out, ' ');
-        add_collapsed(out, fragment.value);
+        add_collapsed(out, fragment.value, has_tabs);
     }
 }
 

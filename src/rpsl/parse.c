@@ -86,7 +86,8 @@ static bool index_attributes(struct rpsl *rpsl, rpslsig_error *err)
         /* In NRTM it is one record, but written out it would be two objects. */
         if (after_blank && rpsl_is_class(name))
             return fail_on_line(rpsl, line.text, "starts another object after a line of white space", err);
-        after_blank = !name.len && !span_trim(line.text).len;
+        struct span trimmed = name.len ? name : span_trim(line.text);
+        after_blank = !trimmed.len;
         if (name.len) {
             rpsl_add_attribute(rpsl, name);
             rpsl->has_delete_line |= span_equal_nocase(name, DELETE_NAME);
@@ -95,7 +96,7 @@ static bool index_attributes(struct rpsl *rpsl, rpslsig_error *err)
                 return fail_undecoded(err);
         } else if (!continues_attribute(rest.data[0])) {
             return fail_on_stray_line(rpsl, line.text, err);
-        } else if (span_starts_nocase(span_trim(line.text), SPAN("signature:"))) {
+        } else if (span_starts_nocase(trimmed, SPAN("signature:"))) {
             rpsl->indented_signature = line.text.data;
         }
         rest = span_from(rest, line.size);
