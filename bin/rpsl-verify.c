@@ -76,6 +76,14 @@ static bool is_failure(const struct run *run, rpslsig_status status)
     return exit_code_of(status) != EXIT_SUCCESS && (status != RPSLSIG_UNSIGNED || !run->allows_unsigned);
 }
 
+/* Whether objects of that status, which have no reason, get a line or are copied. */
+static bool shows(const struct run *run, rpslsig_status status)
+{
+    if (run->view == VIEW_FILTER)
+        return run->filter.statuses & 1U << status;
+    return run->view != VIEW_SUMMARY && (!run->is_quiet || is_failure(run, status));
+}
+
 static void count(const struct run *run, struct sink *sink, rpslsig_status status, uint64_t objects)
 {
     sink->objects += objects;
@@ -144,6 +152,7 @@ static bool verify(const struct task *task, rpslsig_object *object, unsigned fla
                    rpslsig_error *err)
 {
     const struct run *run = task->context;
+    flags |= run->view == VIEW_FILTER || !shows(run, RPSLSIG_VALID) ? RPSLSIG_TERSE : 0;
     rpslsig_verdict *verdict = rpslsig_verify(run->verifier, run->batch, object, flags, err);
     if (!verdict)
         return false;
@@ -165,14 +174,6 @@ static bool verify(const struct task *task, rpslsig_object *object, unsigned fla
                (run->view != VIEW_EXPLAIN || print_steps(verdict, sink, err));
     rpslsig_verdict_free(verdict);
     return done;
-}
-
-/* Whether objects of that status, which have no reason, get a line or are copied. */
-static bool shows(const struct run *run, rpslsig_status status)
-{
-    if (run->view == VIEW_FILTER)
-        return run->filter.statuses & 1U << status;
-    return run->view != VIEW_SUMMARY && (!run->is_quiet || is_failure(run, status));
 }
 
 static bool take_unsigned(const struct task *task, const rpslsig_run *objects, struct sink *sink,

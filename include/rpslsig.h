@@ -81,6 +81,7 @@ typedef struct {
     0x20U                  /* as RPSLSIG_NO_WAIT, but wait for servers that have given valid files before */
 #define RPSLSIG_SETS 0x40U /* take a signed as-set or route-set as signable */
 #define RPSLSIG_READ_AHEAD 0x80U /* unpack a gzipped file on another thread */
+#define RPSLSIG_TERSE 0x100U     /* leave the message of a valid object empty */
 
 const char *rpslsig_version(void);
 /* The library that does RSA and SHA-256, with its version. */
@@ -193,7 +194,7 @@ rpslsig_batch *rpslsig_batch_new(const rpslsig_verifier *verifier, rpslsig_error
 rpslsig_batch *rpslsig_batch_for_server(const rpslsig_batch *batch, const char *server, rpslsig_error *err);
 void rpslsig_batch_free(rpslsig_batch *batch);
 
-/* A bad object gives a verdict, not a failure. `batch` may be NULL. Flags: RPSLSIG_NO_WAIT and
+/* A bad object gives a verdict, not a failure. `batch` may be NULL. Flags: RPSLSIG_TERSE; RPSLSIG_NO_WAIT and
  * RPSLSIG_KNOWN_SERVERS, whose error message is the server that the object waits for. */
 rpslsig_verdict *rpslsig_verify(rpslsig_verifier *verifier, const rpslsig_batch *batch,
                                 rpslsig_object *object, unsigned flags, rpslsig_error *err);

@@ -37,6 +37,7 @@ struct inspection {
     rpslsig_verifier *verifier;
     struct attempt attempt;
     struct policy policy;
+    bool is_terse;
     bool is_of_stream; /* rather than of a submission, where the registry decides on deletions and keys */
     struct span stored_class; /* these two, unless empty, are how a registry has read the text */
     struct span stored_key;

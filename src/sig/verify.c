@@ -92,7 +92,7 @@ static const rpslsig_signature *chief_failure(const rpslsig_verdict *verdict)
     return chief;
 }
 
-static void conclude_from_signatures(rpslsig_verdict *verdict)
+static void conclude_from_signatures(rpslsig_verdict *verdict, bool is_terse)
 {
     unsigned covered = 0;
     for (size_t i = 0; i < verdict->signature_count; i++)
@@ -109,7 +109,8 @@ static void conclude_from_signatures(rpslsig_verdict *verdict)
         conclude(verdict, reason_status(failure->reason), failure->reason, failure->message);
     else
         conclude(verdict, RPSLSIG_VALID, RPSLSIG_NO_REASON, "");
-    write_signatures(verdict, failure);
+    if (failure || !is_terse)
+        write_signatures(verdict, failure);
 }
 
 static void conclude_unsigned(rpslsig_verdict *verdict)
@@ -190,7 +191,7 @@ static bool judge(const struct inspection *inspection, rpslsig_verdict *verdict,
     else if (!rpsl->class || !rpsl->signature_count)
         conclude_unchecked(verdict, &inspection->policy);
     else if (check_signatures(inspection, verdict, err))
-        conclude_from_signatures(verdict);
+        conclude_from_signatures(verdict, inspection->is_terse);
     else
         return false;
     buf_byte(&verdict->strings, '\0');
@@ -224,7 +225,8 @@ static struct inspection inspection_of(rpslsig_verifier *verifier, const rpslsig
     return (struct inspection){.verifier = verifier,
                                .attempt =
                                    attempt_with_flags(batch ? batch->attempt : verifier->attempt, flags),
-                               .policy = verifier->policy};
+                               .policy = verifier->policy,
+                               .is_terse = flags & RPSLSIG_TERSE};
 }
 
 rpslsig_verdict *rpslsig_verify(rpslsig_verifier *verifier, const rpslsig_batch *batch,
