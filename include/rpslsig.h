@@ -226,7 +226,7 @@ const rpslsig_signature *rpslsig_verdict_signature(const rpslsig_verdict *verdic
 /* What rpsl-verify prints for the object: its line, or with RPSLSIG_JSON its line of JSON. */
 char *rpslsig_verdict_format(const rpslsig_verdict *verdict, const char *file, unsigned flags,
                              rpslsig_error *err);
-/* The same for each object of a run, whose text may be a copy. */
+/* The same for each object of a run that the reader gave. Its text may be a copy. */
 char *rpslsig_run_format(const rpslsig_verifier *verifier, const rpslsig_run *run, const char *file,
                          unsigned flags, rpslsig_error *err);
 /* Each step of the check, on indented lines. */

@@ -65,11 +65,11 @@ static bool is_plain_continuation(struct span line)
 }
 
 /* Up to and including the empty line. */
-static bool take_body(struct span *rest, struct plain_object *object, struct rpsl_key *key,
-                      struct rpsl *indexed)
+static bool take_body(struct span *rest, struct plain_object *object)
 {
     bool needs_origin = object->class && object->class->has_origin;
     bool has_origin = false;
+    struct resource origin;
     for (struct span line; take_line(rest, &line); object->lines++) {
         if (!line.len)
             return has_origin || !needs_origin;
@@ -79,53 +79,61 @@ static bool take_body(struct span *rest, struct plain_object *object, struct rps
                 return false;
         } else if (needs_origin && span_equal_nocase(name, SPAN("origin"))) {
             if (has_origin ||
-                !is_sound_key(FAMILY_AS, KEY_NUMBER, span_from(line, name.len + 1), *rest, &key->origin))
+                !is_sound_key(FAMILY_AS, KEY_NUMBER, span_from(line, name.len + 1), *rest, &origin))
                 return false;
             has_origin = true;
         } else if (!is_plain_name(name)) {
             return false;
         }
-        if (indexed && name.len)
-            rpsl_add_attribute(indexed, name);
     }
     return false;
 }
 
-static bool take_object(struct span text, struct plain_object *object, struct rpsl_key *key,
-                        struct rpsl *indexed)
+static bool take_head(struct span *rest, struct plain_object *object, struct resource *key)
 {
-    struct span rest = text;
     struct span line;
-    if (!take_line(&rest, &line))
+    if (!take_line(rest, &line))
         return false;
     struct span name = attribute_name_of(line);
     const struct rpsl_class *class = rpsl_signable_class(name);
     *object =
         (struct plain_object){class ? (const char *)class->name.data : rpsl_other_class(name), class, 0, 2};
-    if (indexed)
-        rpsl_add_attribute(indexed, name);
-    if (!object->class_name ||
-        (class &&
-         !is_sound_key(class->family, class->shape, span_from(line, name.len + 1), rest, &key->resource)) ||
-        !take_body(&rest, object, key, indexed))
+    return object->class_name &&
+           (!class || is_sound_key(class->family, class->shape, span_from(line, name.len + 1), *rest, key));
+}
+
+bool plain_object_read(struct span text, struct plain_object *object)
+{
+    struct span rest = text;
+    struct resource key;
+    if (!take_head(&rest, object, &key) || !take_body(&rest, object))
         return false;
     object->size = text.len - rest.len;
     return true;
 }
 
-bool plain_object_read(struct span text, struct plain_object *object)
+bool plain_object_parse(struct rpsl *rpsl, size_t start, bool needs_names, struct plain_object *object)
 {
-    struct rpsl_key key;
-    return take_object(text, object, &key, NULL);
-}
-
-bool plain_object_parse(struct rpsl *rpsl, size_t start, struct plain_object *object)
-{
-    rpsl->index.len = 0;
-    if (!take_object(span_from(object_span(rpsl->object), start), object, &rpsl->key, rpsl))
+    struct span text = span_from(object_span(rpsl->object), start);
+    struct span rest = text;
+    if (!take_head(&rest, object, &rpsl->key.resource))
         return false;
     rpsl->class = object->class;
-    rpsl->class_name = span_str(object->class_name);
+    rpsl->class_name = span_upto(text, strlen(object->class_name));
     rpsl->has_key = object->class != NULL;
-    return true;
+    rpsl->index.len = 0;
+    rpsl_add_attribute(rpsl, rpsl->class_name);
+    bool lacks_origin = rpsl->has_key && object->class->has_origin;
+    for (struct span line; span_split(&rest, '\n', &line) && rest.data; object->lines++) {
+        object->size = text.len - rest.len;
+        if (!line.len)
+            return !lacks_origin;
+        struct span name = needs_names || lacks_origin ? attribute_name_of(line) : SPAN("");
+        if (name.len)
+            rpsl_add_attribute(rpsl, name);
+        if (lacks_origin && span_equal_nocase(name, SPAN("origin")))
+            lacks_origin =
+                !is_sound_key(FAMILY_AS, KEY_NUMBER, span_from(line, name.len + 1), rest, &rpsl->key.origin);
+    }
+    return false;
 }

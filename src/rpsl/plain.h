@@ -16,7 +16,8 @@ struct plain_object {
 
 /* Whether the text starts with a sound object that has no signature, and then an empty line. */
 bool plain_object_read(struct span text, struct plain_object *object);
-/* The same for the text of rpsl->object from `start`. It also fills in `rpsl`, and reuses its index. */
-bool plain_object_parse(struct rpsl *rpsl, size_t start, struct plain_object *object);
+/* Fills in `rpsl` for an object that has passed that test, at `start` in rpsl->object, and does not test it
+ * again. It reuses the index, which is complete only if it `needs_names`. */
+bool plain_object_parse(struct rpsl *rpsl, size_t start, bool needs_names, struct plain_object *object);
 
 #endif

@@ -188,7 +188,8 @@ char *rpslsig_run_format(const rpslsig_verifier *verifier, const rpslsig_run *ru
     bool done = object != NULL;
     for (size_t at = 0; done && at < run->size;) {
         struct plain_object plain = {0};
-        done = ((run->size <= UINT32_MAX && plain_object_parse(&verdict.rpsl, at, &plain)) ||
+        done = ((run->size <= UINT32_MAX &&
+                 plain_object_parse(&verdict.rpsl, at, flags & RPSLSIG_JSON, &plain)) ||
                 fail(err, RPSLSIG_USAGE, "the text is not that of a run")) &&
                buf_ok(&verdict.rpsl.index, err) && verdict_of_plain_object(&verdict, &verifier->policy, err);
         if (done)

@@ -107,7 +107,7 @@ END_TEST
 
 START_TEST(only_a_run_is_formatted_as_one)
 {
-    static const char text[] = "aut-num: AS1\n\naut-num: AS2\nsignature: x\n\n";
+    static const char text[] = "aut-num: AS1\n\naut-num: AS2\n";
     rpslsig_error err;
     rpslsig_verifier *verifier = new_verifier("/dev/null");
     rpslsig_run run = {.line = 7, .text = text, .size = strlen("aut-num: AS1\n\n")};
