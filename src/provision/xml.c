@@ -10,6 +10,13 @@
 /* expat puts it between a namespace and a name. Only a byte that UTF-8 lacks cannot be in a namespace. */
 #define SEPARATOR "\xff"
 
+/* expat 2.9 deprecates the older call. */
+#if XML_MAJOR_VERSION > 2 || XML_MINOR_VERSION >= 9
+#define CURRENT_LINE XML_GetCurrentLineNumber64
+#else
+#define CURRENT_LINE XML_GetCurrentLineNumber
+#endif
+
 struct parse {
     XML_Parser expat;
     rpslsig_error *err;
@@ -119,8 +126,8 @@ static bool run(struct parse *parse, struct span document)
     enum XML_Error code = XML_GetErrorCode(parse->expat);
     if (code == XML_ERROR_NO_MEMORY)
         return no_memory(parse->err);
-    return bad_message(parse->err, "line %lu is not XML: %s",
-                       (unsigned long)XML_GetCurrentLineNumber(parse->expat), XML_ErrorString(code));
+    return bad_message(parse->err, "line %lu is not XML: %s", (unsigned long)CURRENT_LINE(parse->expat),
+                       XML_ErrorString(code));
 }
 
 struct xml *xml_parse(struct span document, rpslsig_error *err)
