@@ -123,7 +123,7 @@ bool plain_object_parse(struct rpsl *rpsl, size_t start, bool needs_names, struc
     rpsl->has_key = object->class != NULL;
     rpsl->index.len = 0;
     rpsl_add_attribute(rpsl, rpsl->class_name);
-    bool lacks_origin = rpsl->has_key && object->class->has_origin;
+    bool lacks_origin = object->class && object->class->has_origin;
     for (struct span line; span_split(&rest, '\n', &line) && rest.data; object->lines++) {
         object->size = text.len - rest.len;
         if (!line.len)
