@@ -76,7 +76,7 @@ static bool is_failure(const struct run *run, rpslsig_status status)
     return exit_code_of(status) != EXIT_SUCCESS && (status != RPSLSIG_UNSIGNED || !run->allows_unsigned);
 }
 
-/* Whether objects of that status, which have no reason, get a line or are copied. */
+/* Whether objects of that status get a line, or under --filter are copied. */
 static bool shows(const struct run *run, rpslsig_status status)
 {
     if (run->view == VIEW_FILTER)
@@ -161,7 +161,7 @@ static bool verify(const struct task *task, rpslsig_object *object, unsigned fla
     count(run, sink, status, 1);
     sink->signable += rpslsig_verdict_is_signable(verdict);
     sink->outages += rpslsig_verdict_met_outage(verdict);
-    bool has_line = !run->is_quiet || is_failure(run, status);
+    bool has_line = shows(run, status);
     if (run->view == VIEW_FILTER) {
         filter_offer(&run->filter, verdict, object, sink);
         has_line = rpslsig_verdict_reason(verdict);
