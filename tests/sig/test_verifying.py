@@ -67,6 +67,7 @@ def test_other_signers_spellings(shared, fields):
         ("route+origin", "route+origin+Route", "malformed-signature", "names Route twice"),
         ("route+origin", "route++origin", "malformed-signature", "not an attribute name"),
         ("route+origin", "route+ origin", "malformed-signature", "no space in it"),
+        ("route+origin", "route+\x7forigin", "malformed-signature", "no space in it"),
         ("route+origin", "+".join(f"n{i}" for i in range(101)), "limit-exceeded", "100 names"),
         ("==\n", "==; x=2999-01-01T00:00:00Z\n", "malformed-signature", "b= is not the last"),
         ("route+origin", "route+origin+" + "n" * 65, "limit-exceeded", "64 bytes"),
