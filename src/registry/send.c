@@ -88,7 +88,18 @@ static bool send_once(const struct registry *registry, struct updates updates, l
     return done;
 }
 
-bool registry_send(const struct registry *registry, struct updates updates, rpslsig_error *err)
+/* IRRd commits before it sends mail, and answers 500 if the mail fails. A deletion is sent again all the
+ * same, since only a reply confirms it. */
+static bool was_stored(struct updates updates, struct change_check check)
+{
+    for (size_t i = 0; !updates.are_deletions && i < updates.count; i++)
+        if (check.has_changed(check.context, &updates.items[i]))
+            return true;
+    return false;
+}
+
+bool registry_send(const struct registry *registry, struct updates updates, struct change_check check,
+                   rpslsig_error *err)
 {
     unsigned crashes = 0;
     bool done = true;
@@ -97,12 +108,13 @@ bool registry_send(const struct registry *registry, struct updates updates, rpsl
         struct updates some = {updates.items + sent, left < most ? left : most, updates.are_deletions};
         long status = 0;
         done = send_once(registry, some, &status, err);
-        if ((status == HTTP_TOO_LARGE || status == HTTP_CRASH) && some.count > 1) {
+        bool has_crashed = done && status == HTTP_CRASH && !was_stored(some, check);
+        if ((status == HTTP_TOO_LARGE || has_crashed) && some.count > 1) {
             most = some.count / 2;
             continue;
         }
         sent += some.count;
-        crashes = status == HTTP_CRASH ? crashes + 1 : 0;
+        crashes = has_crashed ? crashes + 1 : 0;
         if (done && status == HTTP_CRASH)
             update_add_words(some.items, "", SPAN("HTTP status 500"));
         done = done && (crashes < MOST_CRASHES || fail_with_status(status, err));

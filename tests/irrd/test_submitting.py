@@ -156,3 +156,14 @@ def test_a_password_goes_with_few_objects_at_a_time(site, plain):
     before = plain.log.read_text().count("POST /v1/submit/")
     assert results(submit(site, plain, "--remarks")) == ["created"] * 21
     assert plain.log.read_text().count("POST /v1/submit/") == before + 2
+
+
+def test_irrd_that_cannot_send_its_mail_gets_each_object_once(site, plain, monkeypatch):
+    write_objects(*(route6(0x200 + n, "\nnotify: noc@example.net") for n in range(3)))
+    submit(site, plain, "--remarks")
+    monkeypatch.setattr(site.mail, "talk", lambda connection: connection.close())
+    write_objects(*(route6(0x200 + n, "\nnotify: noc@example.net\ndescr: new") for n in range(3)))
+    before = plain.log.read_text().count("POST /v1/submit/")
+    result = submit(site, plain, "--remarks")
+    assert results(result) == ["note", *["updated"] * 3] and "HTTP status 500" in result.out
+    assert plain.log.read_text().count("POST /v1/submit/") == before + 1

@@ -130,6 +130,14 @@ def test_one_object_that_the_server_chokes_on(key_holder, status, code):
     assert f"HTTP status {status}" in key_holder.run(code=code).out and len(key_holder.ripe.objects) == 8
 
 
+def test_what_was_stored_before_a_crash_is_not_sent_again(key_holder):
+    write_objects(*routes(350))
+    key_holder.ripe.objection = lambda text: "2001:db8:1::" in text and "no"
+    key_holder.ripe.intercept = lambda _, carry_out: (500, carry_out()[1])
+    found = results(key_holder.submit(code=3))
+    assert (found.count("created"), found.count("waiting"), len(key_holder.ripe.posts)) == (349, 1, 4)
+
+
 def test_a_server_that_is_out_of_order_is_not_asked_for_each_object(key_holder):
     write_objects(*routes(150))
     key_holder.ripe.intercept = lambda *_: (500, "")

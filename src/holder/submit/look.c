@@ -191,6 +191,19 @@ bool run_look(struct run *run, enum task task, rpslsig_error *err)
     return done || run_survives(run, err);
 }
 
+bool item_has_changed(struct run *run, const struct item *item)
+{
+    struct item now = {.label = item->label, .source = item->source, .entry = item->entry};
+    struct whois_reply reply;
+    rpslsig_error unused;
+    bool has_changed = ask(run, &now, &unused) && whois_next(run->registry.whois, &reply, &unused) &&
+                       find_copy(run, &now, reply.text, &unused) && now.answer.copy.object &&
+                       !fingerprint_equal(&now.answer.print, &item->answer.print);
+    whois_hang_up(run->registry.whois);
+    parsed_free(&now.answer.copy);
+    return has_changed;
+}
+
 bool item_is_as_expected(const struct item *item)
 {
     const struct entry *entry = item->entry;

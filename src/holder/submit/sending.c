@@ -97,18 +97,32 @@ static void take_outcome(struct run *run, const struct parcel *parcel, struct up
                  "the registry says: %.850s%s", *words ? words : "no", advice_on(run, words));
 }
 
+struct batch {
+    struct run *run;
+    const struct parcel *parcels;
+    struct update updates[BATCH_OBJECTS]; /* in the parcels' order */
+};
+
+static bool has_changed(void *context, const struct update *update)
+{
+    struct batch *batch = context;
+    return item_has_changed(batch->run, batch->parcels[update - batch->updates].item);
+}
+
 /* After a request has failed as a whole, the rest are not sent. */
 static bool send_all(struct run *run, const struct parcel *parcels, size_t count, rpslsig_error *err)
 {
     bool done = true;
     for (size_t sent = 0, size; sent < count; sent += size) {
-        struct update updates[BATCH_OBJECTS] = {0};
+        struct batch batch = {.run = run, .parcels = parcels + sent};
+        struct update *updates = batch.updates;
         size = batch_size(&run->registry.credentials, parcels + sent, count - sent);
         for (size_t i = 0; i < size; i++)
             updates[i].rpsl = &parcels[sent + i].text.rpsl;
         config_progress(run->options, "submitting", sent, count);
-        done = done && registry_send(&run->registry,
-                                     (struct updates){updates, size, is_deletion(&parcels[sent])}, err);
+        done = done &&
+               registry_send(&run->registry, (struct updates){updates, size, is_deletion(&parcels[sent])},
+                             (struct change_check){has_changed, &batch}, err);
         for (size_t i = 0; i < size; i++) {
             take_outcome(run, &parcels[sent + i], &updates[i]);
             buf_free(&updates[i].words);
