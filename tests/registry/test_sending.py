@@ -138,6 +138,15 @@ def test_what_was_stored_before_a_crash_is_not_sent_again(key_holder):
     assert (found.count("created"), found.count("waiting"), len(key_holder.ripe.posts)) == (349, 1, 4)
 
 
+def test_a_whois_server_that_fails_with_it_is_not_asked_for_each_object(key_holder):
+    write_objects(*routes(150))
+    ripe, unanswered = key_holder.ripe, []
+    ripe.intercept = lambda *_: (500, "")
+    ripe.tamper = lambda query, answer: unanswered.append(query) if ripe.posts else answer
+    key_holder.run(code=3)
+    assert len(ripe.posts) == 9 and 0 < len(unanswered) < 10
+
+
 def test_a_server_that_is_out_of_order_is_not_asked_for_each_object(key_holder):
     write_objects(*routes(150))
     key_holder.ripe.intercept = lambda *_: (500, "")

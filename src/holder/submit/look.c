@@ -191,17 +191,18 @@ bool run_look(struct run *run, enum task task, rpslsig_error *err)
     return done || run_survives(run, err);
 }
 
-bool item_has_changed(struct run *run, const struct item *item)
+bool item_ask_if_changed(struct run *run, const struct item *item, bool *has_changed)
 {
     struct item now = {.label = item->label, .source = item->source, .entry = item->entry};
     struct whois_reply reply;
     rpslsig_error unused;
-    bool has_changed = ask(run, &now, &unused) && whois_next(run->registry.whois, &reply, &unused) &&
-                       find_copy(run, &now, reply.text, &unused) && now.answer.copy.object &&
-                       !fingerprint_equal(&now.answer.print, &item->answer.print);
+    bool done = ask(run, &now, &unused) && whois_next(run->registry.whois, &reply, &unused) &&
+                find_copy(run, &now, reply.text, &unused);
+    *has_changed =
+        done && now.answer.copy.object && !fingerprint_equal(&now.answer.print, &item->answer.print);
     whois_hang_up(run->registry.whois);
     parsed_free(&now.answer.copy);
-    return has_changed;
+    return done;
 }
 
 bool item_is_as_expected(const struct item *item)

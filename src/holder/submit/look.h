@@ -7,7 +7,7 @@
 /* Gets a new answer for each object that waits for `task`. One that gets none is reported, and drops out. */
 bool run_look(struct run *run, enum task task, rpslsig_error *err);
 /* Asks again, and leaves the item's answer as it was. False if no reply comes. */
-bool item_has_changed(struct run *run, const struct item *item);
+bool item_ask_if_changed(struct run *run, const struct item *item, bool *has_changed);
 /* Whether the answer is what we last saw there, or something that we have sent since. */
 bool item_is_as_expected(const struct item *item);
 /* Whether the answer is our last version. */

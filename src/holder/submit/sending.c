@@ -101,12 +101,16 @@ struct batch {
     struct run *run;
     const struct parcel *parcels;
     struct update updates[BATCH_OBJECTS]; /* in the parcels' order */
+    bool is_whois_down;                   /* each further query could wait for the whole timeout */
 };
 
 static bool has_changed(void *context, const struct update *update)
 {
     struct batch *batch = context;
-    return item_has_changed(batch->run, batch->parcels[update - batch->updates].item);
+    const struct item *item = batch->parcels[update - batch->updates].item;
+    bool is_changed = false;
+    batch->is_whois_down = batch->is_whois_down || !item_ask_if_changed(batch->run, item, &is_changed);
+    return is_changed;
 }
 
 /* After a request has failed as a whole, the rest are not sent. */
